@@ -33,8 +33,8 @@ type Solution struct {
 	// load is the installation at each end, and bypass the admittance beside it.
 	load, bypass Pair
 	// lead is the impedance of the earth connection that the sensor is clamped on.
-	lead complex128
-	route        ABCD // from A's terminals to B's
+	lead  complex128
+	route ABCD // from A's terminals to B's
 }
 
 type solvedSpan struct {
