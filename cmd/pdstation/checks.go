@@ -1,0 +1,3 @@
+package main
+
+func checkTools() []tool { return nil }

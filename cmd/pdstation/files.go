@@ -1,0 +1,3 @@
+package main
+
+func fileTools() []tool { return nil }

@@ -1,0 +1,57 @@
+package main
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/si"
+	"github.com/pdstation/pdstation/profiles"
+)
+
+// quantity is a flag's value in an SI unit, typed with any prefix.
+type quantity struct {
+	value *float64
+	unit  string
+}
+
+func (q quantity) Set(typed string) (err error) {
+	*q.value, err = si.Parse(typed, q.unit)
+	return err
+}
+
+func (q quantity) String() string {
+	if *q.value == 0 {
+		return ""
+	}
+	return strings.ReplaceAll(si.FormatDigits(*q.value, q.unit, 6), " ", "")
+}
+
+func (q quantity) Type() string { return q.unit }
+
+// quantityFlag adds a flag such as --length 1.2km. What value holds now is its default.
+func quantityFlag(command *cobra.Command, value *float64, name, unit, usage string) {
+	command.Flags().Var(quantity{value, unit}, name, usage)
+}
+
+// require marks flags that must be given.
+func require(command *cobra.Command, names ...string) {
+	for _, name := range names {
+		cobra.CheckErr(command.MarkFlagRequired(name))
+	}
+}
+
+// circuitFlag is --circuit.
+type circuitFlag struct{ path string }
+
+// addCircuitFlag adds --circuit; follow it with require where a circuit is needed.
+func addCircuitFlag(command *cobra.Command) *circuitFlag {
+	c := new(circuitFlag)
+	command.Flags().StringVar(&c.path, "circuit", "", "circuit `file`, or an example: "+strings.Join(profiles.Examples(), ", "))
+	return c
+}
+
+func (c *circuitFlag) given() bool { return c.path != "" }
+
+func (c *circuitFlag) load() (analysis.Circuit, error) { return profiles.Load(c.path) }

@@ -1,0 +1,3 @@
+package main
+
+func unitTools() []tool { return nil }

@@ -1,0 +1,3 @@
+package main
+
+func relayTools() []tool { return nil }

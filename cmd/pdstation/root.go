@@ -1,0 +1,77 @@
+package main
+
+import (
+	"fmt"
+	"log/slog"
+	"os"
+	"runtime/debug"
+
+	"github.com/spf13/cobra"
+)
+
+// version is set by the release script; other builds take it from the module.
+var version string
+
+func buildVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
+		return info.Main.Version
+	}
+	return version
+}
+
+// Groups of commands in the help.
+const (
+	groupField = "field"
+	groupFiles = "files"
+	groupBench = "bench"
+	groupRelay = "relay"
+)
+
+// newRoot returns the command tree, and a flag that is set once the command
+// line has been accepted: an error before that is one of usage.
+func newRoot() (root *cobra.Command, started *bool) {
+	started = new(bool)
+	root = &cobra.Command{
+		Use:           "pdstation [FILE...]",
+		Short:         "Commission partial-discharge monitors on medium-voltage cables",
+		Version:       buildVersion(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.PersistentFlags().Bool("json", false, "print one JSON object")
+	debugLog := root.PersistentFlags().String("debug-log", "", "append a debug log to this `file`")
+	root.PersistentPreRunE = func(command *cobra.Command, _ []string) error {
+		if err := command.ValidateRequiredFlags(); err != nil {
+			return err
+		}
+		if err := command.ValidateFlagGroups(); err != nil {
+			return err
+		}
+		*started = true
+		return startLog(*debugLog, command)
+	}
+	root.AddGroup(
+		&cobra.Group{ID: groupField, Title: "With units and sessions:"},
+		&cobra.Group{ID: groupFiles, Title: "With captures and sweeps:"},
+		&cobra.Group{ID: groupBench, Title: "At the bench:"},
+		&cobra.Group{ID: groupRelay, Title: "With relay records:"},
+	)
+	for _, t := range tools() {
+		root.AddCommand(t.bind())
+	}
+	return root, started
+}
+
+func startLog(path string, command *cobra.Command) error {
+	if path == "" {
+		slog.SetDefault(slog.New(slog.DiscardHandler))
+		return nil
+	}
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
+	if err != nil {
+		return fmt.Errorf("cannot write the debug log: %w", err)
+	}
+	slog.SetDefault(slog.New(slog.NewTextHandler(f, &slog.HandlerOptions{Level: slog.LevelDebug})))
+	slog.Debug("start", "version", buildVersion(), "command", command.CommandPath())
+	return nil
+}
