@@ -1,0 +1,76 @@
+package widget
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/pdstation/pdstation/analysis/figure"
+	"github.com/pdstation/pdstation/tui/internal/draw"
+)
+
+const columnGap = "  "
+
+// quantity matches a cell that is a number with perhaps a sign and a unit.
+var quantity = regexp.MustCompile(`^([±+<>~-]? ?\d[\d.e+-]*( ?\S{1,5})?|-|)$`)
+
+// columns is the layout of a table.
+type columns struct {
+	theme   *draw.Theme
+	widths  []int
+	numeric []bool
+}
+
+// layOut narrows the widest columns until the table fits.
+func layOut(theme *draw.Theme, t figure.Table, width int) columns {
+	c := columns{theme, make([]int, len(t.Columns)), make([]bool, len(t.Columns))}
+	total := len(columnGap) * (len(t.Columns) - 1)
+	for i, name := range t.Columns {
+		c.widths[i], c.numeric[i] = theme.Width(name), len(t.Rows) > 0
+		for _, row := range t.Rows {
+			if i < len(row) {
+				c.widths[i] = max(c.widths[i], theme.Width(row[i]))
+				c.numeric[i] = c.numeric[i] && quantity.MatchString(row[i])
+			}
+		}
+		total += c.widths[i]
+	}
+	for ; total > width && len(c.widths) > 0 && slices.Max(c.widths) > 3; total-- {
+		c.widths[slices.Index(c.widths, slices.Max(c.widths))]--
+	}
+	return c
+}
+
+// line sets one row, shortening what does not fit.
+func (c columns) line(cells []string) string {
+	parts := make([]string, len(c.widths))
+	for i, width := range c.widths {
+		var cell string
+		if i < len(cells) {
+			cell = c.theme.Fit(cells[i], width)
+		}
+		if c.numeric[i] {
+			cell = strings.Repeat(" ", width-c.theme.Width(cell)) + cell
+		}
+		parts[i] = c.theme.Pad(cell, width)
+	}
+	return strings.Join(parts, columnGap)
+}
+
+// wrapped sets one row on as many lines as its cells need.
+func (c columns) wrapped(cells []string) []string {
+	var rows [][]string
+	for i, cell := range cells[:min(len(cells), len(c.widths))] {
+		for n, part := range c.theme.Wrap(cell, c.widths[i], false) {
+			if n == len(rows) {
+				rows = append(rows, make([]string, len(c.widths)))
+			}
+			rows[n][i] = part
+		}
+	}
+	lines := make([]string, len(rows))
+	for n, row := range rows {
+		lines[n] = c.line(row)
+	}
+	return lines
+}
