@@ -64,7 +64,7 @@ func (f circuitFile) circuit(d *document) analysis.Circuit {
 		Sections: f.sections(d),
 	}
 	if f.Power != nil {
-		c.Power = f.Power.power(d)
+		c.Power = f.Power.power(d, c)
 	}
 	return c
 }
