@@ -7,6 +7,7 @@ import (
 	"errors"
 
 	"github.com/pdstation/pdstation/analysis/figure"
+	_ "github.com/pdstation/pdstation/tui/internal/noquery" // no wait for the terminal at start
 )
 
 // Options says what [Run] opens. The zero value opens the start screen.

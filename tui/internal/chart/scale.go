@@ -148,3 +148,30 @@ func roundStep(step float64) float64 {
 	}
 	return 10 * decade
 }
+
+// Range returns the ends of a plot's X axis as it would be drawn; zeros when it is empty.
+func Range(p figure.Plot) (low, high float64) {
+	xs, _ := coordinates(p)
+	switch x, ok := newScale(p.X, 0, xs); {
+	case !ok:
+		return 0, 0
+	case x.Log:
+		return math.Pow(10, x.low), math.Pow(10, x.high)
+	default:
+		return x.low, x.high
+	}
+}
+
+// ValueAt reads the line of a plot's first series at x.
+func ValueAt(p figure.Plot, x float64) (float64, bool) {
+	if len(p.Series) == 0 || p.Series[0].Scatter {
+		return 0, false
+	}
+	s := p.Series[0]
+	for i := 1; i < min(len(s.X), len(s.Y)); i++ {
+		if s.X[i-1] <= x && x <= s.X[i] && s.X[i-1] < s.X[i] {
+			return s.Y[i-1] + (x-s.X[i-1])/(s.X[i]-s.X[i-1])*(s.Y[i]-s.Y[i-1]), true
+		}
+	}
+	return 0, false
+}
