@@ -14,6 +14,16 @@ type Trace struct {
 	// Times gives each sample's time, only when the samples are unevenly spaced.
 	Times   []float64
 	Samples []float32
+	// Probe is the probe attenuation that the instrument has already applied to
+	// Samples; zero when the file does not say.
+	Probe float64
+	// Ratio is the primary/secondary ratio of a power record's instrument
+	// transformer; zero when the file does not say.
+	Ratio float64
+	// Secondary is set when Samples must be multiplied by Ratio to be primary values.
+	Secondary bool
+	// Skew is how long after its stated time each sample was taken, in seconds.
+	Skew float64
 }
 
 // Time returns the time of sample i in seconds.
