@@ -71,6 +71,7 @@ type Terminal struct {
 	// Cables counts the MV cables on the busbar, the tested one included.
 	Cables int   `json:"cables,omitempty"`
 	Clamp  Clamp `json:"clamp,omitempty"`
+	Parts  Parts `json:"parts,omitzero"`
 }
 
 // Insulation is the family of a cable's dielectric.
@@ -107,7 +108,8 @@ type Junction struct {
 	Kind Kind   `json:"kind"`
 	Name string `json:"name,omitempty"`
 	// Cables counts the MV cables that meet here, the route's own two included.
-	Cables int `json:"cables,omitempty"`
+	Cables int   `json:"cables,omitempty"`
+	Parts  Parts `json:"parts,omitzero"`
 }
 
 // Landmark is a place on the route that a crew can find.

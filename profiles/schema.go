@@ -37,19 +37,21 @@ type sensorFile struct {
 }
 
 type terminalFile struct {
-	Name   string `toml:"name,omitempty"`
-	Kind   string `toml:"kind"`
-	Cables *int   `toml:"cables,omitempty"`
-	Clamp  string `toml:"clamp,omitempty"`
+	Name   string     `toml:"name,omitempty"`
+	Kind   string     `toml:"kind"`
+	Cables *int       `toml:"cables,omitempty"`
+	Clamp  string     `toml:"clamp,omitempty"`
+	Parts  *partsFile `toml:"parts,omitempty"`
 }
 
 type sectionFile struct {
 	Cable  string   `toml:"cable,omitempty"`
 	Length *float64 `toml:"length_m"`
 	cableFile
-	Then       string `toml:"then,omitempty"`
-	ThenName   string `toml:"then_name,omitempty"`
-	ThenCables *int   `toml:"then_cables,omitempty"`
+	Then       string     `toml:"then,omitempty"`
+	ThenName   string     `toml:"then_name,omitempty"`
+	ThenCables *int       `toml:"then_cables,omitempty"`
+	ThenParts  *partsFile `toml:"then_parts,omitempty"`
 }
 
 func (f circuitFile) circuit(d *document) analysis.Circuit {
@@ -88,7 +90,7 @@ func (f circuitFile) sections(d *document) []analysis.Section {
 		}
 		if i < len(f.Sections)-1 {
 			section.Then = s.junction(d, key)
-		} else if s.Then != "" || s.ThenName != "" || s.ThenCables != nil {
+		} else if s.Then != "" || s.ThenName != "" || s.ThenCables != nil || s.ThenParts != nil {
 			d.fail(key+".then", "the last section ends at B, so nothing follows it; describe that end under [b], or add the missing section")
 		}
 		if length += section.Length; length > maxRouteLength {
@@ -119,6 +121,7 @@ func (f terminalFile) terminal(d *document, key string) analysis.Terminal {
 		Name:   strings.TrimSpace(f.Name),
 		Cables: cableCount(d, key+".cables", f.Cables, kind, 1),
 		Clamp:  word(d, key+".clamp", f.Clamp, analysis.PLEC, analysis.LEC),
+		Parts:  f.Parts.parts(d, key+".parts", kind),
 	}
 }
 
@@ -129,6 +132,7 @@ func (f sectionFile) junction(d *document, key string) analysis.Junction {
 		Kind:   kind,
 		Name:   strings.TrimSpace(f.ThenName),
 		Cables: cableCount(d, key+".then_cables", f.ThenCables, kind, 2),
+		Parts:  f.ThenParts.parts(d, key+".then_parts", kind),
 	}
 }
 
@@ -155,6 +159,7 @@ func newCircuitFile(c analysis.Circuit) circuitFile {
 		section.Cable, section.cableFile = describeCable(s.Cable)
 		if i < len(c.Sections)-1 {
 			section.Then, section.ThenName, section.ThenCables = string(s.Then.Kind), s.Then.Name, unlessZero(s.Then.Cables)
+			section.ThenParts = newPartsFile(s.Then.Parts)
 		}
 		f.Sections = append(f.Sections, section)
 	}
@@ -165,7 +170,7 @@ func newCircuitFile(c analysis.Circuit) circuitFile {
 }
 
 func newTerminalFile(t analysis.Terminal) terminalFile {
-	return terminalFile{t.Name, string(t.Kind), unlessZero(t.Cables), string(t.Clamp)}
+	return terminalFile{t.Name, string(t.Kind), unlessZero(t.Cables), string(t.Clamp), newPartsFile(t.Parts)}
 }
 
 func unlessZero(n int) *int {

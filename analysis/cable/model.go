@@ -146,11 +146,11 @@ func (m Model) Lossless(mode Mode) (impedance, velocity float64) {
 func (m Model) Line(mode Mode, f float64) Line {
 	switch mode {
 	case Earth:
-		return Line{f, m.Loops(f).Outer[0], m.jacket(f)}
+		return Line{f, m.outer(f).series[0], m.jacket(f)}
 	case InterSheathMiddle:
-		return Line{f, m.Loops(f).Outer[1], m.jacket(f)}
+		return Line{f, m.outer(f).series[1], m.jacket(f)}
 	case InterSheath:
-		return Line{f, m.Loops(f).Outer[2], m.jacket(f)}
+		return Line{f, m.outer(f).series[2], m.jacket(f)}
 	default:
 		s, factor := m.inner(mode)
 		return Line{f, m.series(s, f) * complex(factor, 0), m.shunt(s, f) / complex(factor, 0)}

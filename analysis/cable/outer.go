@@ -8,25 +8,17 @@ import (
 	"github.com/pdstation/pdstation/analysis/cable/internal/bessel"
 )
 
-// Loops are the per-metre parameters of three single-core cables at one
-// frequency. Each cable has an inner loop, out by the core and back by the
-// screen, and an outer one, out by the screen and back by the soil.
-type Loops struct {
-	Inner Line
-	// Transfer is the screen's impedance that both loops share, in Ω/m.
-	Transfer complex128
-	// Outer holds the series impedances of the outer loops in the modes Earth,
-	// InterSheathMiddle and InterSheath, and Patterns[mode][cable] their
-	// orthonormal currents.
-	Outer    [3]complex128
-	Patterns [3][3]complex128
-	// Jacket is the admittance from one screen to the soil, in S/m.
-	Jacket complex128
+// outer holds the loops of three cables out by the screens and back by the
+// soil, in the modes Earth, InterSheathMiddle and InterSheath.
+type outer struct {
+	series   [3]complex128
+	patterns [3][3]complex128 // orthonormal currents, by mode and cable
+	// transfer is the screen's impedance that these share with the loop within it.
+	transfer complex128
 }
 
-// Loops returns the parameters of a three-phase circuit. A three-core cable
-// counts as one cable alone, with its shield-to-phase mode as the inner loop.
-func (m Model) Loops(f float64) Loops {
+// outer takes a three-core cable to lie alone.
+func (m Model) outer(f float64) outer {
 	_, screen, transfer := m.screen(f)
 	at := places(m.g)
 	jacket := jOmega(f) * complex(mu0/(2*math.Pi)*math.Log(jacketRadius(m.g)/screenOutside(m.g)), 0)
@@ -36,23 +28,63 @@ func (m Model) Loops(f float64) Loops {
 		near, far = m.earth(at[0], at[1], f), m.earth(at[0], at[2], f)
 	}
 	// Mirror symmetry gives one mode, and a rotation separates the other two.
-	a, b := side+far, math.Sqrt2*near
-	var angle complex128
-	if b != 0 {
-		angle = cmplx.Atan(2*b/(a-middle)) / 2
+	values, v := eigen(side+far, math.Sqrt2*near, middle)
+	const half = math.Sqrt2 / 2
+	return outer{
+		series:   [3]complex128{values[0], values[1], side - far},
+		patterns: [3][3]complex128{{v[0][0] * half, v[0][1], v[0][0] * half}, {v[1][0] * half, v[1][1], v[1][0] * half}, {half, 0, -half}},
+		transfer: transfer,
+	}
+}
+
+// eigen returns the eigenvalues of the symmetric matrix [a b; b d], the larger
+// first, and their orthonormal vectors.
+func eigen(a, b, d complex128) (values [2]complex128, vectors [2][2]complex128) {
+	angle := complex(math.Pi/4, 0)
+	if a != d {
+		angle = cmplx.Atan(2*b/(a-d)) / 2
 	}
 	cos, sin := cmplx.Cos(angle), cmplx.Sin(angle)
-	const half = math.Sqrt2 / 2
-	l := Loops{
-		Inner: m.Line(m.Modes()[0], f), Transfer: transfer, Jacket: m.jacket(f),
-		Outer:    [3]complex128{a + b*sin/cos, middle - b*sin/cos, side - far},
-		Patterns: [3][3]complex128{{cos * half, sin, cos * half}, {-sin * half, cos, -sin * half}, {half, 0, -half}},
+	first, second := a+b*sin/cos, d-b*sin/cos
+	if cmplx.Abs(second) > cmplx.Abs(first) {
+		return [2]complex128{second, first}, [2][2]complex128{{-sin, cos}, {cos, sin}}
 	}
-	if cmplx.Abs(l.Outer[1]) > cmplx.Abs(l.Outer[0]) {
-		l.Outer[0], l.Outer[1] = l.Outer[1], l.Outer[0]
-		l.Patterns[0], l.Patterns[1] = l.Patterns[1], l.Patterns[0]
+	return [2]complex128{first, second}, [2][2]complex128{{cos, sin}, {-sin, cos}}
+}
+
+// Wave is one exact mode of three single-core cables.
+type Wave struct {
+	Gamma complex128 // 1/m
+	// Currents are those of the three cores and then the three screens, scaled so
+	// that the line's shunt admittance matrix is the sum of Currents·Currentsᵀ over its waves.
+	Currents [6]complex128
+}
+
+// Admittances returns the weights of Currents·Currentsᵀ in the nodal admittance
+// matrix of a length of line: within one end, and between the two.
+func (w Wave) Admittances(length float64) (self, mutual complex128) {
+	coth, csch := hyperbolic(w.Gamma * complex(length, 0))
+	return coth / w.Gamma, -csch / w.Gamma
+}
+
+// Waves returns the six modes of three single-core cables, at any frequency:
+// below a few kilohertz the screens leak, and the coaxial modes mix with the outer ones.
+func (m Model) Waves(f float64) [6]Wave {
+	inner, o := m.Line(Coaxial, f), m.outer(f)
+	within, without := cmplx.Sqrt(inner.Shunt), cmplx.Sqrt(m.jacket(f))
+	var waves [6]Wave
+	for p, pattern := range o.patterns {
+		values, vectors := eigen(inner.Series*inner.Shunt, -o.transfer*within*without, o.series[p]*without*without)
+		for k, v := range vectors {
+			w := &waves[2*p+k]
+			w.Gamma = cmplx.Sqrt(values[k])
+			for cable, share := range pattern {
+				w.Currents[cable] = share * within * v[0]
+				w.Currents[3+cable] = share * (without*v[1] - within*v[0])
+			}
+		}
 	}
-	return l
+	return waves
 }
 
 type place struct{ across, depth float64 }
@@ -111,14 +143,14 @@ type Mains struct {
 // appears as three equal sheaths that are to be joined at both ends; the
 // capacitance of its cores is that of the positive sequence.
 func (m Model) Mains(f float64) Mains {
-	l := m.Loops(f)
+	l := m.outer(f)
 	p := Mains{InsulationCapacitance: m.capacitance(m.common), JacketCapacitance: m.jacketCapacitance() / m.cores()}
 	if m.cores() == 1 {
 		at := places(m.g)
 		p.BetweenPhases = (2*m.earth(at[0], at[1], f) + m.earth(at[0], at[2], f)) / 3
-		p.Sheath = (l.Outer[0] + l.Outer[1] + l.Outer[2]) / 3
-		p.CoreSheath = p.Sheath - l.Transfer
-		p.Core = l.Inner.Series + p.Sheath - 2*l.Transfer
+		p.Sheath = (l.series[0] + l.series[1] + l.series[2]) / 3
+		p.CoreSheath = p.Sheath - l.transfer
+		p.Core = m.series(m.common, f) + p.Sheath - 2*l.transfer
 		return p
 	}
 	// A thin screen does not shield at the mains frequency, so the cores couple as in free space.
@@ -128,10 +160,10 @@ func (m Model) Mains(f float64) Mains {
 		offset = (g.ConductorRadius + g.InsulationThickness) * 2 / math.Sqrt(3) * sectorPacking
 	}
 	inductive := func(ratio float64) complex128 { return jOmega(f) * complex(mu0/(2*math.Pi)*math.Log(ratio), 0) }
-	coreScreen := l.Outer[0] - l.Transfer
+	coreScreen := l.series[0] - l.transfer
 	p.BetweenPhases = coreScreen + inductive(screenOutside(g)/(math.Sqrt(3)*offset))
 	p.Core = m.conductor(f) + coreScreen + inductive(screenOutside(g)/g.ConductorRadius)
-	p.Sheath, p.CoreSheath = 3*l.Outer[0]-2*p.BetweenPhases, 3*coreScreen-2*p.BetweenPhases
+	p.Sheath, p.CoreSheath = 3*l.series[0]-2*p.BetweenPhases, 3*coreScreen-2*p.BetweenPhases
 	p.InsulationCapacitance = m.capacitance(m.differential)
 	return p
 }

@@ -120,7 +120,9 @@ func (m Model) Ladder() (Ladder, error) {
 	g := m.g
 	insulation := NewLayer(g.ScreenRadius*math.Exp(-m.common.factor/m.cores()), g.ScreenRadius, dielectrics[m.insulation].thermalResistivity, 0)
 	insulation.Capacity = insulationCapacity * (ring(0, g.ScreenRadius) - m.cores()*ring(0, g.ConductorRadius))
-	metal := func(kind analysis.Metal, area float64) Layer { return Layer{Capacity: metals[kind].heatCapacity * area} }
+	metal := func(kind analysis.Metal, area float64) Layer {
+		return Layer{Capacity: metals[kind].heatCapacity * area}
+	}
 	return NewLadder(
 		[]Layer{metal(g.ConductorMetal, m.cores()*g.ConductorArea), insulation},
 		[]Layer{metal(g.ScreenMetal, g.ScreenArea), NewLayer(screenOutside(g), jacketRadius(g), jacketResistivity, jacketCapacity)})

@@ -64,14 +64,16 @@ var strayCapacitance = RLC{C: 20e-12}
 
 // NewLoad returns the typical load at an end whose neighbouring cables have the given impedance.
 func NewLoad(t analysis.Terminal, cableImpedance float64) Load {
+	if t.Parts != (analysis.Parts{}) {
+		return describedLoad(t, cableImpedance)
+	}
 	switch t.Kind {
 	case analysis.Open:
 		return strayCapacitance
 	case analysis.Short:
 		return RLC{R: 0.01, L: 200e-9}
 	case analysis.Reactor:
-		// 3 mH ∥ 80 pF, damped to the measured peak of 6 kΩ (Wagenaars §3.4.1).
-		return Parallel{RLC{L: 3e-3}, RLC{C: 80e-12}, RLC{R: 6e3}}
+		return reactor(t.Parts)
 	default:
 		return NewStation(t.Kind, max(t.Cables, 1), cableImpedance)
 	}
