@@ -1,3 +1,3 @@
 package main
 
-func fileTools() []tool { return nil }
+func fileTools() []tool { return []tool{inspectTool()} }

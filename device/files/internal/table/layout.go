@@ -1,0 +1,259 @@
+package table
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+
+	"github.com/pdstation/pdstation/device/files/internal/source"
+	"github.com/pdstation/pdstation/device/files/internal/wave"
+)
+
+// The layout is worked out from the start of a file.
+const (
+	headLines = 1000
+	headBytes = 1 << 20
+	tailLines = 40 // of those, the last few show what a row of samples is like
+)
+
+// ErrNoSamples is the error for text that holds no table of numbers.
+var ErrNoSamples = errors.New("no rows of numbers were found")
+
+// layout says where in a table its samples are.
+type layout struct {
+	dialect
+	// lines are the first of the file, and rows the same split into cells.
+	lines [][]byte
+	rows  [][][]byte
+	// first is the index in rows of the first row of samples.
+	first int
+	// numeric lists the columns that hold samples or times.
+	numeric []int
+}
+
+func readHead(r io.Reader) ([][]byte, error) {
+	var head [][]byte
+	lines := source.NewLines(r)
+	for size, filled := 0, 0; filled < headLines && size < headBytes; {
+		line, ok := lines.Next()
+		if !ok {
+			break
+		}
+		head = append(head, bytes.Clone(line))
+		size += len(line) + 8
+		if len(line) > 0 {
+			filled++
+		}
+	}
+	return head, lines.Err()
+}
+
+func findLayout(head [][]byte, decimalComma bool) (*layout, error) {
+	tail := lastRows(head)
+	if len(tail) == 0 {
+		return nil, ErrNoSamples
+	}
+	l := &layout{dialect: findDialect(tail, decimalComma), lines: head}
+	l.findColumns(tail)
+	if len(l.numeric) == 0 {
+		return nil, ErrNoSamples
+	}
+	for _, line := range head {
+		l.rows = append(l.rows, l.split(nil, line))
+	}
+	if l.first = l.findFirst(); l.first < 0 {
+		return nil, ErrNoSamples
+	}
+	if l.separator == ',' && l.point == '.' {
+		return l.checkCommas()
+	}
+	return l, nil
+}
+
+var rowStart = regexp.MustCompile(`(^|[,;|\t ])[ "'=]*[-+−]?[.,]?\d[-+\d.,eE]*[ "]*($|[,;|\t ])`)
+
+// lastRows returns the last lines that hold a number, which lie below any header.
+func lastRows(head [][]byte) [][]byte {
+	var rows [][]byte
+	for _, line := range slices.Backward(head) {
+		if len(rows) == 2*tailLines {
+			break
+		}
+		if !isComment(line) && rowStart.Match(line) {
+			rows = append(rows, line)
+		}
+	}
+	return rows[:(len(rows)+1)/2]
+}
+
+func isComment(line []byte) bool {
+	return len(line) > 0 && (line[0] == '#' && !bytes.HasPrefix(line, []byte("#N/A")) || line[0] == '%')
+}
+
+// findDialect returns the first punctuation under which the most rows read as numbers.
+func findDialect(rows [][]byte, decimalComma bool) dialect {
+	var best dialect
+	bestScore := -1.0
+	for _, separator := range []byte(";\t|, ") {
+		for _, point := range []byte(".,") {
+			if decimalComma && (point == '.' || separator == ',' && !bytes.Contains(rows[0], []byte(`"`))) {
+				continue
+			}
+			d := dialect{separator, point}
+			if score := d.score(rows); score > bestScore {
+				best, bestScore = d, score
+			}
+		}
+	}
+	return best
+}
+
+// score is the mean share of numbers among the cells of rows. A separator that
+// does not occur, and a mark that must be taken for one of thousands, count against.
+func (d dialect) score(rows [][]byte) float64 {
+	var score float64
+	for _, line := range rows {
+		cells := d.split(nil, line[:min(len(line), 4096)])
+		var numbers, filled float64
+		for _, cell := range cells {
+			var plain wave.Number
+			switch _, k := d.parse(cell); {
+			case k == empty:
+				continue
+			case k == numeric && plain.Scan(cell, d.point) < len(cell):
+				numbers += 0.8
+			case k != words:
+				numbers++
+			}
+			filled++
+		}
+		if len(cells) == 1 {
+			numbers *= 0.9
+		}
+		score += numbers / max(filled, 1)
+	}
+	return score
+}
+
+// findColumns takes for numeric the columns with numbers in them and hardly
+// any words. Left of the samples, a column of settings has a few of both.
+func (l *layout) findColumns(rows [][]byte) {
+	var counts [][words + 1]int
+	for _, line := range rows {
+		for i, cell := range l.split(nil, line) {
+			if i == len(counts) {
+				counts = append(counts, [words + 1]int{})
+			}
+			_, k := l.parse(cell)
+			counts[i][k]++
+		}
+	}
+	for i, count := range counts {
+		filled := count[numeric] + count[marker]
+		afterLabels := i > 0 && counts[i-1][words] > 0 && filled < len(rows) && !slices.Contains(l.numeric, i-1)
+		if filled > count[words] && 4*filled > len(rows) && !afterLabels {
+			l.numeric = append(l.numeric, i)
+		}
+	}
+}
+
+// count returns how many of a row's cells in the numeric columns are of each kind.
+func (l *layout) count(row [][]byte) (count [words + 1]int) {
+	for _, column := range l.numeric {
+		_, k := l.parse(cellAt(row, column))
+		count[k]++
+	}
+	return count
+}
+
+func cellAt(row [][]byte, column int) []byte {
+	if column < len(row) {
+		return row[column]
+	}
+	return nil
+}
+
+// findFirst finds the first row of samples. A lone number above a row of
+// headings is a title, and so is one that lacks the other rows' separators.
+func (l *layout) findFirst() int {
+	first, run := -1, 0
+	for i, row := range l.rows {
+		count := l.count(row)
+		_, lead := l.parse(cellAt(row, l.numeric[0]))
+		switch {
+		case isComment(l.lines[i]):
+		case count[words] == 0 && lead == numeric && len(row) > l.numeric[min(1, len(l.numeric)-1)]:
+			if run++; first < 0 {
+				first = i
+			}
+			if run > 2 {
+				return first
+			}
+		case first >= 0 && count[numeric] == 0 && count[words] > 0 && l.isHeadings(row):
+			first, run = -1, 0
+		}
+	}
+	return first
+}
+
+// isHeadings tells headings from a damaged row: they fill several columns or name a unit.
+func (l *layout) isHeadings(row [][]byte) bool {
+	return l.count(row)[words] > 1 || parseHeading(string(cellAt(row, l.numeric[0]))).unit != ""
+}
+
+var leadingZero = regexp.MustCompile(`^(-0,\d|-?\d+,0\d|-?\d+,\d+[eE][-+]?\d)`)
+
+// checkCommas looks for decimal commas among what was taken for separators:
+// whole numbers only, and twice as many of them as there are headings.
+func (l *layout) checkCommas() (*layout, error) {
+	samples := l.lines[l.first:]
+	if len(l.numeric) > widestTable || slices.ContainsFunc(samples, func(line []byte) bool { return bytes.ContainsAny(line, `."`) }) {
+		return l, nil
+	}
+	headings := 0
+	for i := l.first - 1; i >= 0 && headings == 0; i-- {
+		count := l.count(l.rows[i])
+		headings = count[words] + count[numeric]
+	}
+	fractions := slices.ContainsFunc(samples, leadingZero.Match)
+	switch {
+	case len(l.numeric) == 2 && headings < 2 && fractions:
+		return findLayout(l.lines, true)
+	case len(l.numeric) == 2 && headings == 1 && !l.rises(l.numeric[0]):
+		return nil, fmt.Errorf("line %d: %s may be one number or two; give --decimal-comma if it is one, or head both columns", l.first+1, wave.Excerpt(samples[0]))
+	case len(l.numeric) > max(headings, 2) && fractions:
+		return nil, fmt.Errorf("line %d: commas seem to mark both decimals and columns in %s; export with semicolons or decimal points", l.first+1, wave.Excerpt(samples[0]))
+	}
+	return l, nil
+}
+
+// values returns the numbers of a column in the first rows.
+func (l *layout) values(column int) []float64 {
+	var values []float64
+	for _, row := range l.rows[l.first:] {
+		if n, k := l.parse(cellAt(row, column)); k == numeric {
+			values = append(values, n.Value)
+		}
+	}
+	return values
+}
+
+// rises reports whether a column climbs in the first rows as times do, allowing for their rounding.
+func (l *layout) rises(column int) bool {
+	values := l.values(column)
+	return len(values) > 1 && slices.IsSorted(values) && 2*len(slices.Compact(slices.Clone(values))) > len(values)
+}
+
+// counts reports whether a column goes up by one a row.
+func (l *layout) counts(column int) bool {
+	values := l.values(column)
+	for i, v := range values {
+		if v != float64(int64(values[0])+int64(i)) {
+			return false
+		}
+	}
+	return len(values) > 1
+}

@@ -1,0 +1,242 @@
+// Package table reads samples from delimited text: the CSV and text exports of
+// oscilloscopes, and plain columns. It has no reader for each maker. It finds
+// the punctuation and the numeric columns from the rows themselves, and then
+// looks above and beside them for names, units and settings.
+package table
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/si"
+	"github.com/pdstation/pdstation/device/files/internal/source"
+	"github.com/pdstation/pdstation/device/files/internal/wave"
+)
+
+// widestTable is the most columns that count as channels when they have no headings.
+const widestTable = 64
+
+// Options settle what a table leaves open.
+type Options struct {
+	DecimalComma bool
+	// Timed is set when the caller has the sample rate, so that faulty times do not matter.
+	Timed bool
+}
+
+type table struct {
+	*layout
+	open    func() io.Reader
+	options Options
+	header  settings
+	maker   string
+	content *wave.Content
+}
+
+// Read reads the UTF-8 table that each call of open returns from its start.
+// Without a time base, the channels' Interval is zero.
+func Read(open func() io.Reader, o Options) (*wave.Content, error) {
+	head, err := readHead(open())
+	if err != nil {
+		return nil, err
+	}
+	l, err := findLayout(head, o.DecimalComma)
+	if err != nil {
+		return nil, err
+	}
+	t := &table{layout: l, open: open, options: o, content: &wave.Content{}}
+	if len(l.numeric) > widestTable && !isNameRow(l.headingCells(max(l.first-1, 0))) || len(l.numeric) > widestTable && l.first == 0 {
+		return t.content, t.readRecords()
+	}
+	t.header = l.settings()
+	t.maker = l.maker(t.header)
+	t.content.Format = strings.TrimSpace(t.maker + " CSV")
+	t.content.Instrument = t.header.text(modelLabels...)
+	if t.maker == "LeCroy" && strings.HasPrefix(key(string(head[0])), "lecroy") {
+		t.content.Instrument = string(l.rows[0][0])
+	}
+	return t.content, t.readColumns()
+}
+
+func (t *table) readColumns() error {
+	p, err := t.plan()
+	if err != nil {
+		return err
+	}
+	// Counting first costs little, and sizes the channels exactly.
+	most := wave.MaxSamples / len(p.channels)
+	lines, err := source.CountLines(t.open(), most+t.first+1)
+	rows := lines - t.first
+	if err = errors.Join(err, wave.CheckSize(len(p.channels), int64(rows-1))); err != nil {
+		return err
+	}
+	for _, ch := range p.channels {
+		ch.Samples = make([]float32, 0, max(rows, 0))
+	}
+	if err := t.pass(p, 1+rows/keptTimes); err != nil {
+		return err
+	}
+	for _, ch := range p.channels {
+		if err := t.setTimes(ch); err != nil {
+			return err
+		}
+	}
+	t.checkLength(len(p.channels[0].Samples))
+	for _, ch := range p.channels {
+		if t.content.Segments == nil {
+			trim(&ch.Trace)
+		}
+		t.content.Channels = append(t.content.Channels, ch.Trace)
+	}
+	return nil
+}
+
+// pass reads every row, keeping each stride-th time.
+func (t *table) pass(p plan, stride int) error {
+	for _, a := range p.axes {
+		a.clock = newClock(stride)
+	}
+	rows := t.reader(t.open(), t.content)
+	for rows.next() {
+		for _, a := range p.axes {
+			if n := rows.row[a.column]; wave.Finite(n.Value) {
+				a.clock.add(n, rows.lines.Number)
+			} else if a == p.axes[0] && !t.options.Timed {
+				return fmt.Errorf("line %d has no time in column %d; mend or remove that line", rows.lines.Number, t.numeric[a.column]+1)
+			}
+		}
+		for _, ch := range p.channels {
+			ch.Samples = append(ch.Samples, sample(rows.row[ch.column].Value, ch.scale))
+		}
+	}
+	return rows.err
+}
+
+// sample scales a value. SCPI instruments write 9.9E37 for over range and 9.91E37 for no value.
+func sample(value, scale float64) float32 {
+	switch size := math.Abs(value); {
+	case size == 9.91e37:
+		return wave.Missing
+	case size >= 9.89e37:
+		return float32(math.Inf(int(math.Copysign(1, value))))
+	}
+	return float32(value * scale)
+}
+
+// trim drops the missing samples at both ends, where one channel is shorter than the table.
+func trim(t *analysis.Trace) {
+	from, to := 0, len(t.Samples)
+	for from < to && math.IsNaN(float64(t.Samples[from])) {
+		from++
+	}
+	for from < to && math.IsNaN(float64(t.Samples[to-1])) {
+		to--
+	}
+	if from == to || t.Times != nil && len(t.Times) != len(t.Samples) {
+		return
+	}
+	t.Start, t.Samples = t.Time(from), t.Samples[from:to]
+	if t.Times != nil {
+		t.Times = t.Times[from:to]
+	}
+}
+
+// checkLength compares the rows with the count in the header.
+func (t *table) checkLength(rows int) {
+	stated := t.header.count(lengthLabels...) * max(t.header.count("segments"), 1)
+	switch {
+	case stated == 0 || rows == stated || t.content.Segments != nil && rows%stated == 0:
+	case rows < stated:
+		t.content.Warn("the header states %d samples but the file holds %d; it is cut short, or only a part was exported", stated, rows)
+	default:
+		t.content.Warn("the header states %d samples but the file holds %d; all are read", stated, rows)
+	}
+}
+
+// setTimes gives a channel its time base.
+func (t *table) setTimes(ch *channel) error {
+	a := ch.axis
+	if a == nil || a.clock.rows < 2 {
+		ch.Start, _ = t.header.quantity(startLabels, "s")
+		ch.Interval = t.header.interval()
+		return nil
+	}
+	segments, err := a.clock.segments()
+	if err != nil {
+		if t.options.Timed {
+			return nil
+		}
+		return err
+	}
+	if segments > 1 {
+		t.content.Segments = slices.Repeat([]float64{a.origin + a.clock.first*a.scale}, segments)
+	}
+	ch.Start, ch.Interval = a.origin+a.clock.first*a.scale, a.clock.interval()*a.scale
+	if a.clock.even() {
+		t.checkInterval(ch, a)
+		return nil
+	}
+	if t.options.Timed || a.scale == 0 {
+		t.content.Warn("column %d does not advance evenly (longest step at line %d); rows may be missing", t.numeric[a.column]+1, a.clock.longestLine)
+		return nil
+	}
+	if segments > 1 || a.clock.rows != len(ch.Samples) {
+		return fmt.Errorf("line %d: the times are uneven, in a table of several segments or time columns; rows may be missing", a.clock.longestLine)
+	}
+	return t.keepTimes(ch, a)
+}
+
+// checkInterval prefers the header's interval to the mean of rounded times, if the two agree.
+func (t *table) checkInterval(ch *channel, a *axis) {
+	stated := t.header.interval()
+	if stated == 0 || a.counts {
+		return
+	}
+	slack := a.clock.rounding() * a.scale / float64(a.clock.count-1)
+	switch off := math.Abs(stated - ch.Interval); {
+	case off <= min(slack, 0.5*stated):
+		ch.Interval = stated
+	case off > 0.01*stated:
+		t.content.Warn("the header states %s between samples but the time column, which is used, steps by %s", si.Format(stated, "s"), si.Format(ch.Interval, "s"))
+	}
+}
+
+// keepTimes gives an unevenly sampled channel all its times, reading them again if need be.
+func (t *table) keepTimes(ch *channel, a *axis) error {
+	if a.clock.stride > 1 {
+		if err := t.pass(plan{axes: []*axis{a}}, 1); err != nil {
+			return err
+		}
+	}
+	ch.Times = make([]float64, len(a.clock.kept))
+	for i, v := range a.clock.kept {
+		ch.Times[i] = a.origin + v*a.scale
+	}
+	t.content.Warn("the times are uneven: the mean step is %s, but that before line %d is %s; rows may be missing",
+		si.Format(ch.Interval, "s"), a.clock.longestLine, si.Format(a.clock.longest*a.scale, "s"))
+	return nil
+}
+
+// readRecords reads a bare table with one record a row, as segments of one channel.
+func (t *table) readRecords() error {
+	t.content.Format = "CSV, one record a row"
+	var samples []float32
+	rows := t.reader(t.open(), t.content)
+	for rows.next() {
+		if err := wave.CheckSize(1, int64(len(samples)+len(rows.row))); err != nil {
+			return err
+		}
+		for _, n := range rows.row {
+			samples = append(samples, sample(n.Value, 1))
+		}
+	}
+	if records := len(samples) / len(rows.row); records > 1 {
+		t.content.Segments = make([]float64, records)
+	}
+	t.content.Channels = []analysis.Trace{{Samples: samples}}
+	return rows.err
+}
