@@ -51,7 +51,7 @@ type Config struct {
 	SharedClock, SecondSensor, Ferrite bool
 	// SingleEnded leaves end B without a unit.
 	SingleEnded bool
-	// Paced makes a capture take time, a quarter of a second for 20 ms.
+	// Paced makes a capture take time, so that about five of 20 ms come in a second.
 	Paced bool
 }
 

@@ -142,7 +142,7 @@ func (u *unit) pace(ctx context.Context, duration float64) error {
 	if !u.emulator.config.Paced {
 		return nil
 	}
-	return u.wait(ctx, 10*time.Millisecond+time.Duration(11*duration*float64(time.Second)), nil)
+	return u.wait(ctx, 10*time.Millisecond+time.Duration(8*duration*float64(time.Second)), nil)
 }
 
 func (u *unit) wait(ctx context.Context, limit time.Duration, done <-chan struct{}) error {
