@@ -1,3 +1,3 @@
 package main
 
-func fileTools() []tool { return []tool{inspectTool()} }
+func fileTools() []tool { return []tool{inspectTool(), convertTool()} }

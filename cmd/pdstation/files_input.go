@@ -91,13 +91,17 @@ func (in *input) power(path string) (*files.File, error) {
 	if f.Sweep != nil {
 		return nil, fmt.Errorf("%s holds a frequency sweep; this needs a relay record, saved as COMTRADE", path)
 	}
+	in.toPrimary(path, f)
+	return f, nil
+}
+
+func (in *input) toPrimary(path string, f *files.File) {
 	f.Channels = f.Primary()
 	for _, t := range f.Channels {
 		if t.Secondary {
 			in.warn(path, fmt.Sprintf("channel %s holds secondary values without a transformer ratio, and is used as it is", t.Name))
 		}
 	}
-	return f, nil
 }
 
 // trace reads one evenly sampled waveform: the first, in a sequence.

@@ -9,18 +9,37 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/pdstation/pdstation/device/files/internal/agbin"
 	"github.com/pdstation/pdstation/device/files/internal/charset"
 	"github.com/pdstation/pdstation/device/files/internal/comtrade"
+	"github.com/pdstation/pdstation/device/files/internal/isf"
 	"github.com/pdstation/pdstation/device/files/internal/source"
 	"github.com/pdstation/pdstation/device/files/internal/table"
 	"github.com/pdstation/pdstation/device/files/internal/touchstone"
+	"github.com/pdstation/pdstation/device/files/internal/trc"
+	"github.com/pdstation/pdstation/device/files/internal/wav"
 	"github.com/pdstation/pdstation/device/files/internal/wave"
+	"github.com/pdstation/pdstation/device/files/internal/wfm"
 )
+
+// binaryFormats are those that their first bytes tell.
+var binaryFormats = []struct {
+	is   func(head []byte) bool
+	read func(*source.Source) (*wave.Content, error)
+}{{isf.Is, isf.Read}, {wfm.Is, wfm.Read}, {trc.Is, trc.Read}, {agbin.Is, agbin.Read}, {wav.Is, wav.Read}}
 
 // decode hands a file to the reader of its format.
 func decode(s *source.Source, path string, o Options) (*wave.Content, error) {
 	if s.Size == 0 {
 		return nil, errors.New("the file is empty; save or copy it again")
+	}
+	for _, format := range binaryFormats {
+		if format.is(s.Head) {
+			return format.read(s)
+		}
+	}
+	if err := bySignature(s.Head); err != nil {
+		return nil, err
 	}
 	encoding, err := charset.Named(o.Encoding)
 	if err != nil {
@@ -39,7 +58,7 @@ func decode(s *source.Source, path string, o Options) (*wave.Content, error) {
 	case hasExtension(path, ".dat") && isConfig(companion(path, ".cfg")):
 		return readRecord(companion(path, ".cfg"), path, encoding)
 	case bytes.IndexByte(bytes.TrimRight(head, "\x00"), 0) >= 0:
-		return nil, ErrUnknownFormat
+		return nil, unknownBinary(path)
 	case touchstone.Is(head, path):
 		return touchstone.Read(open(), path)
 	}
