@@ -24,12 +24,12 @@ const (
 // Loop picks the faulted loop: 1 for a phase and, between phases, −1 for the other.
 type Loop feeder.Vector
 
-// Classical returns a method's distance along the route and its fault
-// resistance. The first and last spans extend past the ends by half the route.
-func Classical(f *feeder.Feeder, frequency float64, before, during wave.Phasors, loop Loop, method Method) (distance, ohms float64, ok bool) {
+// Classical returns a method's distance along the route, where the fault
+// comes out resistive. The first and last spans extend past the ends by half the route.
+func Classical(f *feeder.Feeder, frequency float64, before, during wave.Phasors, loop Loop, method Method) (distance float64, ok bool) {
 	pick := feeder.Vector(loop)
 	if method == ApparentImpedance && pick[0]+pick[1]+pick[2] == 0 {
-		return 0, 0, false
+		return 0, false
 	}
 	route := newRoute(f, frequency)
 	impedance := func(x float64) complex128 {
@@ -59,15 +59,15 @@ func Classical(f *feeder.Feeder, frequency float64, before, during wave.Phasors,
 				high = middle
 			}
 		}
-		return low, real(impedance(low)), true
+		return low, true
 	}
-	return 0, 0, false
+	return 0, false
 }
 
 // ClassicalUncertainty returns the half-width of the 95% interval of a distance
 // by [LoadCompensated], from the tolerances, the noise and the spread between methods.
 func ClassicalUncertainty(f *feeder.Feeder, frequency float64, before, during wave.Phasors, loop Loop, t Tolerances) float64 {
-	distance, _, _ := Classical(f, frequency, before, during, loop, LoadCompensated)
+	distance, _ := Classical(f, frequency, before, during, loop, LoadCompensated)
 	pick := feeder.Vector(loop)
 	v, i := cmplx.Abs(pick.Dot(during.V)), cmplx.Abs(pick.Dot(during.I))
 	var noise float64
@@ -76,7 +76,7 @@ func ClassicalUncertainty(f *feeder.Feeder, frequency float64, before, during wa
 	}
 	perMetre := imag(pick.Dot(f.LoopImpedance(0, frequency).Times(during.I)) / pick.Dot(during.I))
 	sigma := math.Hypot(deviation(t.Cable)*distance, math.Hypot(noise, deviation(t.Phase)*v)/i/perMetre)
-	if other, _, ok := Classical(f, frequency, before, during, loop, Superimposed); ok {
+	if other, ok := Classical(f, frequency, before, during, loop, Superimposed); ok {
 		sigma = math.Hypot(sigma, (other-distance)/2)
 	}
 	return z95 * sigma
