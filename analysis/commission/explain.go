@@ -1,0 +1,194 @@
+package commission
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/commission/internal/echo"
+	"github.com/pdstation/pdstation/analysis/commission/internal/series"
+	"github.com/pdstation/pdstation/analysis/network"
+	"github.com/pdstation/pdstation/analysis/si"
+)
+
+// predict fills in the pattern that the model gives, multiple echoes included.
+func (p *Pattern) predict() {
+	c, e := *p.from.Circuit, p.from.End
+	m := network.New(c)
+	for i := range m.Spans {
+		m.Spans[i].Medium.Velocity /= p.stretch()
+	}
+	near := m.End(e).Load
+	own := matched{network.NewMedium(endCable(c, e))}
+	if c.Terminal(e).Kind == analysis.Open {
+		near = couplingCapacitor
+	}
+	predicted := p.spectrum
+	predicted.Values = make([]complex128, len(p.spectrum.Values))
+	for k := range predicted.Values {
+		f := max(predicted.Frequency(k), predicted.Step/2)
+		z, zc, load := m.Solve(f).CableImpedance(e), own.Impedance(f), near.Impedance(f)
+		reflection := (z - zc) / (z + zc)
+		if p.Coupling == Clamped {
+			reflection /= 1 - reflection*(load-zc)/(load+zc)
+		}
+		if !math.IsNaN(real(reflection)) { // nothing comes back at a frequency that the cable does not pass
+			predicted.Values[k] = reflection
+		}
+	}
+	p.Predicted = predicted.Trace().Values
+}
+
+// survival returns the height at which a total reflection would arrive after a delay.
+func (p *Pattern) survival(delay float64) float64 {
+	c := *p.from.Circuit
+	var kept, all float64
+	for _, f := range series.Grid(max(p.spectrum.Start, p.spectrum.Top()/400), p.spectrum.Top(), 200) {
+		left, loss := delay/2/p.stretch(), 0.0
+		for i := 0; i < len(c.Sections) && left > 0; i++ {
+			s := c.Sections[i]
+			if p.from.End == analysis.B {
+				s = c.Sections[len(c.Sections)-1-i]
+			}
+			gamma, _ := network.NewMedium(s.Cable).Wave(f)
+			loss += 2 * real(gamma) * min(s.Length, left*s.Cable.Velocity)
+			left -= s.Length / s.Cable.Velocity
+		}
+		weight := p.spectrum.Weight(f, p.spectrum.Top())
+		kept, all = kept+weight*math.Exp(-loss), all+weight
+	}
+	return max(kept/all, 1e-6)
+}
+
+// slack returns how far an echo's delay may be from where the records put its source.
+func (p *Pattern) slack(e Echo) float64 {
+	share := timeTolerance
+	if p.from.PropagationTime > 0 {
+		share = 0.015
+	}
+	return share*e.Delay + max(e.peak.Resolution, 0.4*p.Resolution/p.survival(e.Delay))
+}
+
+// The sources of an [Echo] that are no landmark.
+const (
+	multipleSource = "multiple"
+	beyondSource   = "beyond the far end"
+)
+
+// mostFromJoint is the largest reflection that a joint between like cables gives.
+const mostFromJoint = 0.5
+
+// explain finds each echo's source.
+func (p *Pattern) explain() {
+	c := *p.from.Circuit
+	far := 2 * transit(c) * p.stretch()
+	for i := range p.Echoes {
+		e := &p.Echoes[i]
+		e.Reflection = min(max(e.Amplitude/p.survival(e.Delay), -1), 1)
+		nearest := c.Nearest(*e.Position)
+		expected := p.predictedNear(e.Delay, p.slack(*e))
+		switch {
+		case math.Abs(e.Delay-p.delay(nearest.Position)) <= p.slack(*e) &&
+			(nearest.Kind != analysis.Joint || math.Abs(e.Reflection) < mostFromJoint || math.Abs(e.Amplitude) < 2*expected):
+			e.Source = nearest.Name
+		case math.Abs(e.Amplitude) < 2*expected || p.bounces(i):
+			e.Source = multipleSource
+		case e.Delay > far:
+			e.Source = beyondSource
+		default:
+			e.Unexplained = true
+		}
+	}
+}
+
+// predictedNear returns the largest swing of the predicted pattern round a delay.
+func (p *Pattern) predictedNear(delay, slack float64) float64 {
+	from := min(max(int((delay-slack-p.Start)/p.Interval), 0), len(p.Predicted)-1)
+	stretch := p.Predicted[from:min(from+int(2*slack/p.Interval)+2, len(p.Predicted))]
+	return slices.Max(stretch) - slices.Min(stretch)
+}
+
+// bounces reports whether echo i could have gone to and fro between earlier ones and the near end.
+func (p *Pattern) bounces(i int) bool {
+	e, earlier := p.Echoes[i], append([]Echo{{Reflection: 1}}, p.Echoes[:i]...)
+	for k, turn := range earlier {
+		for j, first := range earlier[k+1:] {
+			for _, second := range earlier[k+1+j:] {
+				most := 3 * math.Abs(first.Reflection*turn.Reflection*second.Reflection)
+				if math.Abs(first.Delay+second.Delay-turn.Delay-e.Delay) < 1.5*e.peak.Resolution && math.Abs(e.Reflection) < most {
+					return true
+				}
+			}
+		}
+	}
+	return false
+}
+
+func (p *Pattern) judge() Diagnosis {
+	if len(p.Echoes) == 0 {
+		return pass(fmt.Sprintf("no echo above %.2g", 6*p.Noise))
+	}
+	bySize := func(a, b Echo) int { return int(math.Copysign(1, math.Abs(a.Amplitude)-math.Abs(b.Amplitude))) }
+	strange := slices.DeleteFunc(slices.Clone(p.Echoes), func(e Echo) bool { return !e.Unexplained })
+	switch {
+	case p.from.Circuit == nil:
+		e := slices.MaxFunc(p.Echoes, bySize)
+		summary := fmt.Sprintf("%s; the strongest is %+.3g after %s", count(len(p.Echoes)), e.Amplitude, si.FormatDigits(e.Delay, "s", 4))
+		if e.Position != nil {
+			summary += ", at " + metres(*e.Position)
+		}
+		return pass(summary)
+	case len(strange) == 0:
+		return pass(count(len(p.Echoes)) + ", none unexplained")
+	}
+	e := slices.MaxFunc(strange, bySize)
+	kind := "a joint, a change of cable or a poor screen connection"
+	if e.Reflection < -0.15 {
+		kind = "a branch, a cable of lower impedance or water"
+	} else if e.Reflection > mostFromJoint {
+		kind = "a break in the screen or an open end"
+	}
+	return warn(UnexplainedEcho, fmt.Sprintf("unexplained echo at %s; %d of %s", metres(*e.Position), len(strange), count(len(p.Echoes))),
+		fmt.Sprintf("Something that the circuit lacks reflects %+.0f%% there, as %s would. It may also lie that far along another cable on this busbar.", 100*e.Reflection, kind),
+		"See whether the other end shows it at the same place. If so, look it up in the repair records and add it to the circuit.")
+}
+
+func count(echoes int) string {
+	if echoes == 1 {
+		return "1 echo"
+	}
+	return fmt.Sprintf("%d echoes", echoes)
+}
+
+// farEcho returns the delay of the far end's echo and its scatter from noise,
+// by correlation with the predicted one.
+func (p *Pattern) farEcho() (delay, jitter float64, found bool) {
+	c := *p.from.Circuit
+	expected := 2 * transit(c)
+	width := min(p.Resolution/p.survival(expected), expected/8)
+	predicted := echo.Trace{Start: p.Start, Interval: p.Interval, Values: p.Predicted}
+	shape := make([]float64, int(3*width/p.Interval))
+	for i := range shape {
+		shape[i] = predicted.At(expected - 1.2*width + float64(i)*p.Interval)
+	}
+	var best float64
+	for _, m := range echo.Matches(p.Amplitudes, shape) {
+		at := p.Start + m.Index*p.Interval + 1.2*width
+		off := math.Abs(at/expected - 1)
+		snr := math.Abs(m.Gain) * m.Swing / max(p.Noise, 1e-9) * math.Sqrt(width/p.Resolution)
+		if off > 0.45 || m.Likeness < 0.7 || m.Gain < 0.25 || m.Gain > 5 || snr < 12 {
+			continue
+		}
+		score := m.Likeness * min(m.Gain, 1)
+		if off <= timeTolerance {
+			score++
+		} else if p.predictedNear(at, timeTolerance*at) > m.Gain*m.Swing/3 {
+			continue // a known junction's echo, or a multiple
+		}
+		if score > best {
+			best, delay, jitter = score, at, width/snr
+		}
+	}
+	return delay, jitter, best > 0
+}

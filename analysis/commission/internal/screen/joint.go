@@ -1,0 +1,157 @@
+package screen
+
+import (
+	"math"
+
+	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/internal/fit"
+)
+
+// joint fits one circuit to all the views at once.
+type joint struct {
+	circuit analysis.Circuit
+	views   []*view
+	types   int
+	// sigmas is the size of each view's residual, against which the priors weigh.
+	sigmas []float64
+}
+
+// The parameters, in order. Those of each cable type and of each view's station follow.
+const (
+	atPosition = iota
+	atReflection
+	atSpeed
+	atSkin
+	atTypes
+)
+
+func newJoint(c analysis.Circuit, views []*view) *joint {
+	j := &joint{circuit: c, views: views, types: len(cableTypes(c))}
+	for _, v := range views {
+		j.sigmas = append(j.sigmas, 30*math.Sqrt(v.least))
+	}
+	return j
+}
+
+// priors returns the standard deviation that each parameter from atSpeed on has in the field.
+func (j *joint) priors() []float64 {
+	priors := []float64{0.03, 0.4}
+	for range j.types {
+		priors = append(priors, 0.02, 0.4, 0.06)
+	}
+	for range j.views {
+		priors = append(priors, 0.25, 0.3, 0.5)
+	}
+	return priors
+}
+
+func (j *joint) start(speed, loss, position float64) []float64 {
+	x := make([]float64, atSpeed+len(j.priors()))
+	x[atPosition], x[atReflection], x[atSpeed] = position, 0.95, math.Log(speed)
+	for k := range j.types {
+		x[atTypes+3*k+1] = math.Log(loss)
+	}
+	return x
+}
+
+// solution is a fitted circuit.
+type solution struct {
+	x                           []float64
+	cost                        float64
+	position, sigma, reflection float64
+	// waves and delays are for each view.
+	waves  [][]float64
+	delays []float64
+}
+
+func (j *joint) evaluate(x []float64, broken bool) solution {
+	s := solution{x: x, position: x[atPosition], reflection: x[atReflection]}
+	d := departure{skin: x[atSkin]}
+	for k := range j.types {
+		own := x[atTypes+3*k:]
+		d.speed[k], d.loss[k], d.impedance[k] = x[atSpeed]+own[0], own[1], own[2]
+	}
+	for i, v := range j.views {
+		own := x[atTypes+3*j.types+3*i:]
+		d.neighbours, d.inductance, d.transformer = own[0], own[1], own[2]
+		var g *gap
+		if broken {
+			g = &gap{j.distance(v, s.position), s.reflection}
+		}
+		m := v.route.model(g, d)
+		s.waves, s.delays = append(s.waves, v.match(v.render(m))), append(s.delays, roundTrip(m))
+	}
+	return s
+}
+
+// distance converts a position to the distance from a view's end, and back.
+func (j *joint) distance(v *view, position float64) float64 {
+	if v.end == analysis.B {
+		return j.circuit.Length() - position
+	}
+	return position
+}
+
+func (j *joint) fit(start []float64, broken bool, iterations int) solution {
+	priors, length := j.priors(), j.circuit.Length()
+	problem := fit.Problem{Iterations: iterations, Tolerance: 1e-3, Size: len(priors), Parameters: []fit.Parameter{
+		{Start: start[atPosition], Max: length, Scale: length},
+		{Start: start[atReflection], Min: 0.1, Max: 0.999, Scale: 1},
+	}}
+	for k, sigma := range priors {
+		problem.Parameters = append(problem.Parameters, fit.Parameter{Start: start[atSpeed+k], Min: -1.6, Max: 1.6, Scale: 10 * sigma})
+	}
+	for _, v := range j.views {
+		problem.Size += len(v.measured)
+	}
+	problem.Residuals = func(dst, x []float64) {
+		dst = dst[:0]
+		for k, sigma := range priors {
+			dst = append(dst, x[atSpeed+k]/sigma)
+		}
+		for i, wave := range j.evaluate(x, broken).waves {
+			for k, m := range j.views[i].measured {
+				dst = append(dst, (wave[k]-m)/j.sigmas[i])
+			}
+		}
+	}
+	r, err := fit.Solve(problem)
+	if err != nil {
+		s := j.evaluate(start, broken)
+		s.cost, s.sigma = math.Inf(1), length
+		return s
+	}
+	s := j.evaluate(r.X, broken)
+	// The residuals are already in units of their deviation.
+	s.cost, s.sigma = r.Cost, min(r.Sigma[atPosition]/r.RMS(), length)
+	return s
+}
+
+// best refines each end's guess, and the one from the ratio of their delays.
+func (j *joint) best(guesses []guess) solution {
+	c := j.circuit
+	var starts [][]float64
+	var delays []float64
+	for i, g := range guesses {
+		v := j.views[i]
+		starts = append(starts, j.start(g.speed, g.loss, j.distance(v, g.distance)))
+		delays = append(delays, v.route.circuit.Delay(g.distance)/g.speed)
+	}
+	if len(delays) == 2 {
+		if speed := c.Delay(c.Length()) / (delays[0] + delays[1]); speed > 0.7 && speed < 1.4 {
+			ratio := j.start(speed, math.Sqrt(guesses[0].loss*guesses[1].loss), c.Position(delays[0]*speed))
+			starts = append(starts, ratio)
+		}
+	}
+	var best solution
+	for i, start := range starts {
+		if s := j.fit(start, true, 4); i == 0 || s.cost < best.cost {
+			best = s
+		}
+	}
+	for i, v := range j.views {
+		// Neighbouring samples share their errors, so each counts for less.
+		j.sigmas[i] = 2.5 * math.Sqrt(v.least+v.cost(best.waves[i])/float64(len(v.measured)))
+	}
+	return j.fit(best.x, true, 15)
+}

@@ -1,0 +1,121 @@
+package screen
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/network"
+)
+
+// route is a circuit as seen from one end, which is end A of its model.
+type route struct {
+	circuit analysis.Circuit
+	base    network.Model
+	// types numbers the cable type of each span.
+	types []int
+}
+
+// mostTypes bounds the cable types that get a velocity and a loss of their own.
+const mostTypes = 4
+
+// cableTypes lists the distinct cables of a circuit.
+func cableTypes(c analysis.Circuit) []analysis.Cable {
+	var types []analysis.Cable
+	for _, s := range c.Sections {
+		if typeOf(types, s.Cable) < 0 && len(types) < mostTypes {
+			types = append(types, s.Cable)
+		}
+	}
+	return types
+}
+
+func typeOf(types []analysis.Cable, c analysis.Cable) int {
+	return slices.IndexFunc(types, func(t analysis.Cable) bool {
+		return t.Insulation == c.Insulation && t.Impedance == c.Impedance && t.Velocity == c.Velocity
+	})
+}
+
+func newRoute(c analysis.Circuit, e analysis.End) route {
+	types, sections := cableTypes(c), c.Sections
+	if e == analysis.B {
+		c.A, c.B = c.B, c.A
+		sections = slices.Clone(sections)
+		slices.Reverse(sections)
+		for i := range sections {
+			sections[i].Then = analysis.Junction{}
+			if i+1 < len(sections) {
+				sections[i].Then = c.Sections[len(sections)-2-i].Then
+			}
+		}
+	}
+	// Plain joints in one cable hardly show in this band, and each costs time.
+	c.Sections = nil
+	for _, s := range sections {
+		if n := len(c.Sections) - 1; n >= 0 && typeOf([]analysis.Cable{c.Sections[n].Cable}, s.Cable) == 0 && plain(c.Sections[n].Then) {
+			c.Sections[n].Length, c.Sections[n].Then = c.Sections[n].Length+s.Length, s.Then
+		} else {
+			c.Sections = append(c.Sections, s)
+		}
+	}
+	r := route{circuit: c, base: network.New(c)}
+	for _, s := range c.Sections {
+		r.types = append(r.types, max(typeOf(types, s.Cable), 0))
+	}
+	return r
+}
+
+func plain(j analysis.Junction) bool { return j.Kind == "" || j.Kind == analysis.Joint }
+
+// gap is a parted screen.
+type gap struct{ distance, reflection float64 }
+
+// departure holds the logarithms of the factors by which the real circuit differs from its records.
+type departure struct {
+	speed, loss, impedance [mostTypes]float64
+	// skin shifts the loss from the dielectric to the conductors.
+	skin float64
+	// neighbours, inductance and transformer belong to the station at the near end.
+	neighbours, inductance, transformer float64
+}
+
+var nominal departure
+
+// model returns the route up to a gap, or the whole of it for nil.
+func (r route) model(g *gap, d departure) network.Model {
+	m := r.base.Clone()
+	for i, k := range r.types {
+		medium := &m.Spans[i].Medium
+		medium.Velocity *= math.Exp(d.speed[k])
+		medium.Impedance *= math.Exp(d.impedance[k])
+		medium.SkinLoss *= math.Exp(d.loss[k] + d.skin)
+		medium.DielectricLoss *= math.Exp(d.loss[k] - d.skin)
+	}
+	if s, ok := m.A.Load.(network.Station); ok {
+		s.CableImpedance *= math.Exp(d.neighbours)
+		s.Compartment *= math.Exp(d.inductance)
+		s.Transformer.C *= math.Exp(d.transformer)
+		s.TransformerCables.C *= math.Exp(d.transformer)
+		m.A.Load = s
+	}
+	if g == nil {
+		return m
+	}
+	k, left := 0, max(g.distance, 0.1)
+	for ; k < len(m.Spans)-1 && left > m.Spans[k].Length; k++ {
+		left -= m.Spans[k].Length
+	}
+	m.Spans = m.Spans[:k+1]
+	m.Spans[k].Length, m.Spans[k].Then = left, nil
+	m.B = network.Termination{Load: network.RLC{R: m.Spans[k].Medium.Impedance * (1 + g.reflection) / (1 - g.reflection)}}
+	return m
+}
+
+// roundTrip returns the delay of the echo from a model's far end.
+func roundTrip(m network.Model) float64 {
+	var delay float64
+	for _, s := range m.Spans {
+		delay += 2 * s.Length / s.Medium.Velocity
+	}
+	return delay
+}

@@ -1,0 +1,92 @@
+// Package screen looks for a break in a cable's earth screen, by fitting the
+// network model to the echoes seen from one end or both.
+//
+// With both ends, the two delays fix the velocity as well as the place, which
+// is the ratio method of Wagenaars §3.4.4. The model adds what a plain ratio
+// lacks: dispersion, the echoes of known junctions, and through those the
+// velocity of each cable type on a mixed route.
+package screen
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/commission/internal/shot"
+)
+
+// Result is the outcome of a search.
+type Result struct {
+	Broken bool
+	// Position and its 95% Uncertainty are in metres from A; Reflection is the
+	// break's coefficient. They are set when Broken.
+	Position, Uncertainty, Reflection float64
+	Views                             []View
+}
+
+// View is what one end saw, in the band that was used.
+type View struct {
+	End analysis.End
+	// Measured, Sound and Fitted are sampled every Interval from Start, with the pulse at zero.
+	Start, Interval         float64
+	Measured, Sound, Fitted []float64
+	// Delay is that of the break's echo, and Sees whether this end shows it.
+	Delay float64
+	Sees  bool
+	// Reach is the distance up to which a break could not have been missed.
+	Reach float64
+}
+
+const (
+	// leastReflection tells a break from a transition joint or an RMU.
+	leastReflection = 0.55
+	// leastEvidence is the gain in fit, in units of the residual's variance
+	// round the echo, that makes a break. Noise alone gives about 30.
+	leastEvidence = 150
+)
+
+// Look returns the views alone, without a search. Either shot may be nil.
+func Look(c analysis.Circuit, a, b *shot.Shot) Result {
+	_, result := look(c, a, b)
+	return result
+}
+
+func look(c analysis.Circuit, a, b *shot.Shot) (views []*view, result Result) {
+	for i, s := range []*shot.Shot{a, b} {
+		if s == nil {
+			continue
+		}
+		v := newView(c, []analysis.End{analysis.A, analysis.B}[i], s)
+		views = append(views, v)
+		result.Views = append(result.Views, View{End: v.end, Start: -lead * v.interval, Interval: v.interval, Measured: v.measured, Sound: v.sound})
+	}
+	return views, result
+}
+
+// Search looks for a break. Either shot may be nil.
+func Search(c analysis.Circuit, a, b *shot.Shot) Result {
+	views, result := look(c, a, b)
+	j := newJoint(c, views)
+	guesses := make([]guess, len(views))
+	for i, v := range views {
+		guesses[i], result.Views[i].Reach = v.scan()
+	}
+	if !slices.ContainsFunc(guesses, func(g guess) bool { return g.promising }) {
+		return result
+	}
+	sound, broken := j.fit(j.start(views[0].soundSpeed, 1, 0), false, 8), j.best(guesses)
+	var evidence float64
+	for i, v := range views {
+		out := &result.Views[i]
+		out.Sound, out.Fitted, out.Delay = sound.waves[i], broken.waves[i], broken.delays[i]
+		gain := v.evidence(out.Sound, out.Fitted, out.Delay)
+		out.Sees, evidence = gain > leastEvidence/3, evidence+gain
+	}
+	result.Broken = evidence > leastEvidence && broken.reflection >= leastReflection
+	if result.Broken {
+		result.Position, result.Reflection = broken.position, broken.reflection
+		// The floor stands for what the model leaves out, such as the slack in the recorded lengths.
+		result.Uncertainty = math.Hypot(2*broken.sigma, 1+0.003*c.Length())
+	}
+	return result
+}

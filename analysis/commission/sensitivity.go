@@ -1,0 +1,140 @@
+package commission
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/commission/internal/series"
+	"github.com/pdstation/pdstation/analysis/figure"
+	"github.com/pdstation/pdstation/analysis/internal/noise"
+	"github.com/pdstation/pdstation/analysis/network"
+	"github.com/pdstation/pdstation/analysis/si"
+)
+
+// sensitivity is the step that finds the smallest detectable discharge from the stored noise.
+func (p *Procedure) sensitivity(context.Context, analysis.End) (outcome, error) {
+	if why, err := p.obstacle(append(installation(ends[:]...), continuityStep)...); why != nil || err != nil {
+		return undone(why), err
+	}
+	checks, err := p.store.Checks()
+	if err != nil {
+		return outcome{}, err
+	}
+	c, gain, channel := p.circuit, 1.0, "typical losses for the cable type"
+	timing, _ := last(checks, propagationStep)
+	if v, ok := timing.Value(transmissionValue); ok {
+		gain, channel = v.Value, fmt.Sprintf("measured: pulses cross at %s of the typical size", percent(v.Value))
+	}
+	positions := series.Grid(0, c.Length(), 61)
+	worst := make([]float64, len(positions))
+	var curves []figure.Series
+	var missing []analysis.End
+	for _, e := range ends {
+		spectrum, err := p.storedNoise(e)
+		switch {
+		case err != nil:
+			return outcome{}, err
+		case spectrum != nil:
+			charges := detectable(c, e, spectrum, gain, positions)
+			for i, q := range charges {
+				worst[i] = max(worst[i], q)
+			}
+			curves = append(curves, figure.Series{Name: "at " + string(e), X: positions, Y: charges})
+		case monitored(c, e):
+			missing = append(missing, e)
+		}
+	}
+	o := outcome{}
+	if len(curves) > 0 {
+		o = p.judgeSensitivity(positions, worst, curves)
+		o.detail.Facts = append(o.detail.Facts, fact("Channel", "%s", channel))
+	}
+	if len(missing) > 0 {
+		o.values, o.Diagnosis = nil, undecided(fmt.Sprintf("The noise at %s has not been measured, and a discharge must be heard at both ends to be located.", missing[0]),
+			fmt.Sprintf("Run the unit and noise step at %s, with a unit or an oscilloscope, then repeat this one.", missing[0]))
+	}
+	return o, nil
+}
+
+// storedNoise returns the spectrum of the latest noise step at an end, or nil.
+func (p *Procedure) storedNoise(e analysis.End) (*noise.Spectrum, error) {
+	_, evidence, err := p.kept(stepName(noiseStep, e))
+	records := recordsAt(e, evidence.Captures)
+	if err != nil || len(records) == 0 {
+		return nil, err
+	}
+	return noise.Estimate(records[0])
+}
+
+// detectable returns the charge at each position that a matched filter at an
+// end raises to five times its noise (Wagenaars Eq. 6.1). The gain is the
+// measured transmission over the model's, and is spread evenly along the route.
+func detectable(c analysis.Circuit, e analysis.End, spectrum *noise.Spectrum, gain float64, positions []float64) []float64 {
+	const (
+		threshold = 5
+		bands     = 36
+		points    = 8
+		lowest    = 20e3
+	)
+	m := Place{Circuit: &c, End: e}.model(clamp(c, e))
+	widen := math.Pow(min(highestFrequency, 0.45/spectrum.Interval)/lowest, 1.0/bands)
+	power := make([]float64, len(positions))
+	for band := range bands {
+		from := lowest * math.Pow(widen, float64(band))
+		// Averaging the logarithm keeps the first pulse and drops its echoes, as the filters do.
+		logs := make([]float64, len(positions))
+		for _, f := range series.Grid(from, from*widen, points) {
+			solution := m.Solve(f)
+			for i, x := range positions {
+				logs[i] += math.Log(cmplx.Abs(solution.Discharge(x).At(e)*network.Termination{Sensor: c.Sensor}.Gain(f))) / points
+			}
+		}
+		var quiet float64
+		for _, f := range series.Grid(from, from*widen, 4*points) {
+			quiet += from * (widen - 1) / (4 * points) / spectrum.At(f)
+		}
+		for i := range power {
+			power[i] += 4 * math.Exp(2*logs[i]) * quiet
+		}
+	}
+	for i, x := range positions {
+		way := x / c.Length()
+		if e == analysis.B {
+			way = 1 - way
+		}
+		power[i] = min(threshold/math.Sqrt(power[i])/math.Pow(gain, way), 1)
+	}
+	return power
+}
+
+func (p *Procedure) judgeSensitivity(positions, worst []float64, curves []figure.Series) outcome {
+	most, least, target := slices.Max(worst), slices.Min(worst), p.options.Target
+	where := positions[slices.Index(worst, most)]
+	summary := fmt.Sprintf("%s at worst, at %s; %s at best", si.FormatDigits(most, "C", 2), metres(where), si.FormatDigits(least, "C", 2))
+	if len(curves) > 1 {
+		curves = slices.Insert(curves, 0, figure.Series{Name: "at both ends", X: positions, Y: worst})
+	}
+	floor := min(least, target) / 10
+	o := outcome{
+		Diagnosis: pass(summary), values: []analysis.Value{{Name: "sensitivity_pc", Value: most * 1e12}},
+		detail: figure.Sheet{
+			Facts: []figure.Fact{fact("Wanted", "%s all along the route", si.Format(target, "C"))},
+			Plots: []figure.Plot{{
+				Title: "Smallest detectable discharge", X: positionAxis, Y: figure.Axis{Label: "apparent charge", Unit: "C", Log: true},
+				Series: curves, Marks: landmarkMarks(p.circuit),
+				Band: &figure.Band{Name: "wanted", X: figure.Values{0, p.circuit.Length()}, Low: figure.Values{floor, floor}, High: figure.Values{target, target}},
+			}},
+			Notes: []string{"A discharge of this size reaches five times the noise after a matched filter, and is found half the time. Noise changes through the day."},
+		},
+	}
+	if most > target {
+		o.Diagnosis = warn(LowSensitivity, summary,
+			fmt.Sprintf("Noise and the cable's losses hide discharges of %s on part of the route.", si.Format(target, "C")),
+			"Lower the noise at the end that limits it, use the PLEC position, or split the route with a unit in an RMU on the way.")
+	}
+	return o
+}
