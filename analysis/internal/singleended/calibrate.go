@@ -1,0 +1,250 @@
+package singleended
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/pdstation/pdstation/analysis/internal/fit"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+const (
+	// velocityRange is how far from the datasheet the echo is looked for, as a logarithm.
+	velocityRange = 0.2
+	// decisiveCost is the margin by which the best velocity must beat any other.
+	decisiveCost = 25
+)
+
+// calibration is what is known of a route.
+type calibration struct {
+	knobs knobs
+	// covariance is that of the route's knobs; nil when the velocity is the datasheet's.
+	covariance *mat.SymDense
+	// correction is on the grid of the fit; nil means none.
+	correction spectrum
+	// misfit is the rms error of the model on its references, as a share of the signal.
+	misfit float64
+}
+
+// guess is one setting of the unknowns and its cost.
+type guess struct {
+	knobs
+	cost       float64
+	covariance *mat.SymDense
+}
+
+func byCost(a, b guess) int { return cmp.Compare(a.cost, b.cost) }
+
+// calibrate fits the route to its references from nothing. First the near end
+// is fitted to the first pulse, then the echo is looked for at every velocity,
+// and then the likeliest few are fitted in full.
+func (t *trial) calibrate() calibration {
+	var starts []guess
+	for _, near := range t.nearEnds() {
+		starts = append(starts, t.findEchoes(near)...)
+	}
+	slices.SortStableFunc(starts, byCost)
+	starts = starts[:min(len(starts), t.tries())]
+	for i := range starts {
+		starts[i] = t.descend(starts[i].knobs, t.everyKnob(), t.n, 5)
+	}
+	slices.SortStableFunc(starts, byCost)
+	best := t.descend(starts[0].knobs, t.everyKnob(), t.n, 25)
+
+	// The echo has been seen only if moving it well aside makes the fit worse.
+	for _, shift := range []float64{-0.04, 0.04} {
+		if t.cost(t.withVelocity(best.knobs, best.knobs[t.speed]+shift), t.n) < best.cost+decisiveCost {
+			free := slices.DeleteFunc(t.everyKnob(), func(k knob) bool { return k == t.speed })
+			best = t.descend(t.withVelocity(best.knobs, 0), free, t.n, 10)
+			best.covariance = nil
+			break
+		}
+	}
+	return t.conclude(best)
+}
+
+func (t *trial) tries() int {
+	if t.references[0].source == discharge {
+		return 8
+	}
+	return 3
+}
+
+// follow fits the route again from where an earlier calibration left it.
+func (t *trial) follow(c calibration) calibration {
+	p := make(knobs, t.timing(len(t.references)))
+	copy(p, c.knobs[:t.place()])
+	t.align(p)
+	return t.conclude(t.descend(p, t.everyKnob(), t.n, 8))
+}
+
+func (t *trial) conclude(best guess) calibration {
+	c := calibration{knobs: best.knobs, covariance: best.covariance, correction: t.correction(best.knobs)}
+	ref := t.references[0]
+	size := t.predict(best.knobs, 0, len(ref.samples))
+	var misfit, power float64
+	for i, v := range ref.samples {
+		if math.Abs(v) > 4 {
+			misfit, power = misfit+math.Pow(ref.weights[i], 2)*(math.Pow(v-size*t.model[i], 2)-bandNoise), power+math.Pow(ref.weights[i]*v, 2)
+		}
+	}
+	c.misfit = math.Sqrt(max(misfit, 0) / max(power, 1))
+	return c
+}
+
+func (t *trial) everyKnob() []knob {
+	all := t.since(0)
+	for i := range t.references {
+		all = append(all, t.timing(i))
+	}
+	if t.references[0].source == discharge {
+		all = append(all, t.place())
+	}
+	return all
+}
+
+// early is how many samples of a reference the near end alone decides.
+func (t *trial) early() int { return lead + int(min(0.6*t.trip, 120)) }
+
+// align times each reference's first pulse.
+func (t *trial) align(p knobs) {
+	for i := range t.references {
+		p[t.timing(i)] = t.sweep(-24, 8, 0.5, t.early(), func(v float64) knobs {
+			moved := slices.Clone(p)
+			moved[t.timing(i)] = v
+			return moved
+		})[0].knobs[t.timing(i)]
+	}
+}
+
+// nearEnds fits the first pulse from a lightly and a heavily damped start.
+func (t *trial) nearEnds() []knobs {
+	free := slices.Clone(t.local)
+	for i := range t.references {
+		free = append(free, t.timing(i))
+	}
+	var found []guess
+	for _, damping := range []float64{-1, 1} {
+		p := make(knobs, t.timing(len(t.references)))
+		p[t.damping] = damping * t.doubts[t.damping]
+		if t.references[0].source == discharge {
+			p[t.place()] = 0.5
+			t.align(p)
+			found = append(found, guess{knobs: p}) // the cable has shaped this pulse too
+			continue
+		}
+		t.align(p)
+		found = append(found, t.descend(p, free, t.early(), 12))
+	}
+	if t.references[0].source == discharge {
+		return []knobs{found[0].knobs, found[1].knobs}
+	}
+	return []knobs{slices.MinFunc(found, byCost).knobs}
+}
+
+// withVelocity changes the velocity, and keeps a discharge's echo where it was.
+func (t *trial) withVelocity(p knobs, speed float64) knobs {
+	p = slices.Clone(p)
+	if t.references[0].source == discharge {
+		p[t.place()] = max(1-(1-p[t.place()])*math.Exp(speed-p[t.speed]), 0)
+	}
+	p[t.speed] = speed
+	return p
+}
+
+// findEchoes returns the velocities, and for a discharge the places, at which
+// the model's echoes best meet the reference's.
+func (t *trial) findEchoes(near knobs) []guess {
+	step := max(1, t.trip/600) / t.trip // on a long cable the echo is wide
+	places := []guess{{knobs: near}}
+	if t.references[0].source == discharge {
+		// A slow cable makes room for the latest echo that there could be.
+		near = slices.Clone(near)
+		near[t.speed] = -velocityRange
+		places = t.sweep(0, 1, step, t.n, func(v float64) knobs {
+			p := slices.Clone(near)
+			p[t.place()] = v
+			return p
+		})
+	}
+	var found []guess
+	for _, place := range places[:min(len(places), 3)] {
+		speeds := t.sweep(-velocityRange, velocityRange, step, t.n, func(v float64) knobs { return t.withVelocity(place.knobs, v) })
+		found = append(found, speeds[:min(len(speeds), 3)]...)
+	}
+	return found
+}
+
+func (t *trial) cost(p knobs, horizon int) float64 {
+	t.scratch = t.residuals(t.scratch[:0], p, horizon)
+	return floats.Dot(t.scratch, t.scratch)
+}
+
+// sweep returns the local minima along a line, the lowest first. There is always one.
+func (t *trial) sweep(from, to, step float64, horizon int, at func(v float64) knobs) []guess {
+	var line, minima []guess
+	for v := from; v <= to; v += step {
+		p := at(v)
+		line = append(line, guess{knobs: p, cost: t.cost(p, horizon)})
+	}
+	for i, g := range line {
+		if !(line[max(i-1, 0)].cost < g.cost || line[min(i+1, len(line)-1)].cost < g.cost) {
+			minima = append(minima, g)
+		}
+	}
+	slices.SortStableFunc(minima, byCost)
+	return minima
+}
+
+// descend fits the free knobs. The covariance is indexed as they are.
+func (t *trial) descend(start knobs, free []knob, horizon, iterations int) guess {
+	p := slices.Clone(start)
+	problem := fit.Problem{Size: len(t.residuals(nil, p, horizon)), Iterations: iterations, Tolerance: 1e-4}
+	for _, k := range free {
+		// The transform is in single precision, so derivatives need wide steps.
+		parameter := fit.Parameter{Start: p[k], Min: -60, Max: 60, Scale: 1e4}
+		switch {
+		case k == t.place():
+			parameter.Min, parameter.Max, parameter.Scale = 0, 1, 1e4/t.trip
+		case k < t.place():
+			parameter.Min, parameter.Max, parameter.Scale = -4*t.doubts[k], 4*t.doubts[k], 3e3
+			if t.doubts[k] <= velocityDoubt {
+				parameter.Scale = 1e4 / t.trip
+			}
+		}
+		problem.Parameters = append(problem.Parameters, parameter)
+	}
+	set := func(x []float64) {
+		for i, k := range free {
+			p[k] = x[i]
+		}
+	}
+	problem.Residuals = func(dst, x []float64) {
+		set(x)
+		t.residuals(dst[:0], p, horizon)
+	}
+	result, err := fit.Solve(problem)
+	if err != nil {
+		return guess{knobs: start, cost: math.Inf(1)}
+	}
+	set(result.X)
+	return guess{p, result.Cost, result.Covariance}
+}
+
+// velocityError returns the σ in metres that the velocities give a position,
+// which is measured back from the far end.
+func (r *route) velocityError(c calibration, position float64) float64 {
+	if c.covariance == nil {
+		return velocityDoubt * (r.length - position)
+	}
+	slope := mat.NewVecDense(c.covariance.SymmetricDim(), nil)
+	for _, s := range r.spans {
+		beyond := min(max(s.start+s.length-position, 0), s.length)
+		for _, k := range []knob{r.speed, s.cable.speed} {
+			slope.SetVec(int(k), slope.AtVec(int(k))+beyond)
+		}
+	}
+	return math.Sqrt(max(mat.Inner(slope, c.covariance, slope), 0))
+}

@@ -1,0 +1,168 @@
+// Package singleended locates partial discharges from one end of a cable, by the
+// delay of the echo from the far end.
+//
+// The network model is fitted to a reference: a calibrator's pulse, the unit's
+// own injection or, failing both, the strongest discharge. It then gives the
+// whole train of echoes that a discharge anywhere would make, and each pulse
+// goes where that train fits best. Echoes that overlap near either end, and
+// those of joints and stations, are part of the train and need no telling apart.
+package singleended
+
+import (
+	"cmp"
+	"errors"
+	"math"
+
+	"github.com/pdstation/pdstation/analysis"
+)
+
+const defaultThreshold = 5.5
+
+// Options adjust an Analyser. The zero value is sound.
+type Options struct {
+	// Threshold is the least strength of a first pulse, in σ of its matched filter. Zero means 5.5.
+	Threshold float64
+}
+
+// Pulse is one located discharge.
+type Pulse struct {
+	Time     float64 // s into the record, of the first pulse
+	Position float64 // m from end A
+	// Sigma is the σ of Position from noise, in metres.
+	Sigma float64
+	// Systematic is the 95% bound in metres on the error that all pulses from
+	// this place share, and that averaging them does not reduce.
+	Systematic float64
+	Charge     float64 // C, with its polarity
+	SNR        float64 // of the first pulse, in σ
+	// Ambiguous is set when the mirror position, as far from the other end, fits too.
+	Ambiguous bool
+}
+
+// Analyser locates the discharges in one end's records. It is deterministic,
+// its memory is bounded, and it is not safe for concurrent use.
+type Analyser struct {
+	circuit   analysis.Circuit
+	end       analysis.End
+	threshold float64
+
+	route       *route
+	channel     *channel
+	calibration calibration
+	taught      bool
+	taughtBy    source
+	sinceFit    int // records
+	// These have one entry for each state of the ferrite.
+	references [2]*reference
+	patterns   [2]*patterns
+
+	sites                   sites
+	heard, foreign, located int
+	problem                 error // with the latest injection
+}
+
+// New returns an analyser for the sensor at one end of a circuit.
+func New(c analysis.Circuit, end analysis.End, o Options) *Analyser {
+	return &Analyser{circuit: c, end: end, threshold: cmp.Or(o.Threshold, defaultThreshold)}
+}
+
+// Add returns the discharges that it can locate in a record, in order of time.
+// Sites seen in earlier records help it to place pulses whose echoes are faint.
+func (a *Analyser) Add(r *analysis.Record) ([]Pulse, error) {
+	if err := a.listen(r); err != nil {
+		return nil, err
+	}
+	state := ferriteState(r)
+	a.sinceFit++
+	if len(r.Injections) > 0 && (a.references[state] == nil || a.sinceFit > refitEvery) {
+		a.problem = a.learnInjection(r)
+	}
+	var stretches []*stretch
+	for _, w := range unbroken(r) {
+		stretches = append(stretches, a.channel.stretch(r, w))
+	}
+	p, err := a.patternsFor(state)
+	if err == nil && !a.taught {
+		a.learnDischarge(p, stretches, state)
+		p, err = a.patternsFor(state)
+	}
+	if err != nil {
+		return nil, err
+	}
+	var events []*event
+	for _, s := range stretches {
+		events = append(events, p.separate(s, &a.sites, a.threshold)...)
+	}
+	placed := a.sites.place(p, events)
+	var pulses []Pulse
+	for _, e := range events {
+		if at, ok := placed[e]; ok {
+			pulses = append(pulses, a.report(e, at))
+		} else if e.isForeign {
+			a.foreign++
+		}
+	}
+	a.heard, a.located = a.heard+len(events), a.located+len(pulses)
+	return pulses, nil
+}
+
+func (a *Analyser) patternsFor(state int) (*patterns, error) {
+	if a.patterns[state] == nil {
+		p, err := newPatterns(a.route, a.calibration, state, a.channel.gain(), a.threshold)
+		if err != nil {
+			return nil, errors.New("the circuit's model passes no pulse to the sensor: check its sensor and its ends")
+		}
+		a.patterns[state] = p
+	}
+	return a.patterns[state], nil
+}
+
+func (a *Analyser) report(e *event, at placing) Pulse {
+	r := a.route
+	// A model that is wrong in shape moves an echo by a share of its width. Where
+	// the echo merges with the first pulse, only their joint width is measured.
+	shape := at.resolution * (0.25 + 2*a.calibration.misfit)
+	if left := r.length - at.position; left < 2*at.resolution {
+		shape += 0.4 * (2*at.resolution - left)
+	}
+	pulse := Pulse{
+		Time:       e.stretch.offset + (float64(e.start())+at.arrival)*r.step(),
+		Position:   at.position,
+		Sigma:      at.sigma,
+		Systematic: math.Hypot(shape, 2*math.Hypot(at.borrowed, r.velocityError(a.calibration, at.position))),
+		Charge:     at.charge * nanocoulomb,
+		SNR:        e.SNR,
+		Ambiguous:  at.ambiguous,
+	}
+	if a.end == analysis.B {
+		pulse.Position = r.length - at.position
+	}
+	return pulse
+}
+
+// PropagationTime returns the cables' phase delay at 1 MHz from end to end, and
+// whether an echo measured it. If none did, it is the datasheet's.
+func (a *Analyser) PropagationTime() (seconds float64, measured bool) {
+	if a.calibration.covariance == nil {
+		return a.circuit.Delay(a.circuit.Length()), false
+	}
+	return a.route.travelTime(a.calibration.knobs, 0), true
+}
+
+// Reason says why most of the pulses heard so far could not be located, or is
+// empty if they could.
+func (a *Analyser) Reason() string {
+	_, measured := a.PropagationTime()
+	switch lost := a.heard - a.foreign - a.located; {
+	case lost < 3 || lost <= a.located:
+		return ""
+	case a.problem != nil:
+		return a.problem.Error()
+	case !measured && (!a.taught || a.taughtBy == discharge):
+		return "pulses were heard, but no echo from the far end places them: record a calibrator's pulse, or measure at both ends"
+	case !measured:
+		return "the far end returns no echo that can be heard: switch a ferrite there, or measure at both ends"
+	default:
+		return "pulses were heard, but their echoes are too faint or do not fit the circuit: check its ends and joints, or measure at both ends"
+	}
+}
