@@ -53,11 +53,13 @@ func decode(s *source.Source, path string, o Options) (*wave.Content, error) {
 	switch {
 	case comtrade.IsCombined(s.Head):
 		return comtrade.ReadCombined(s, encoding.String)
+	case comtrade.IsCombined(head): // as UTF-16, so its data is text too
+		return comtrade.ReadCombined(&source.Source{Size: s.Size, Reader: open}, charset.Encoding{}.String)
 	case comtrade.IsConfig(head):
 		return readRecord(path, companion(path, ".dat"), encoding)
 	case hasExtension(path, ".dat") && isConfig(companion(path, ".cfg")):
 		return readRecord(companion(path, ".cfg"), path, encoding)
-	case bytes.IndexByte(bytes.TrimRight(head, "\x00"), 0) >= 0:
+	case isBinary(head):
 		return nil, unknownBinary(path)
 	case touchstone.Is(head, path):
 		return touchstone.Read(open(), path)
@@ -66,7 +68,22 @@ func decode(s *source.Source, path string, o Options) (*wave.Content, error) {
 	if errors.Is(err, table.ErrNoSamples) {
 		return nil, fmt.Errorf("%w: %w", ErrUnknownFormat, err)
 	}
-	return c, err
+	if err != nil {
+		return nil, err
+	}
+	encoding.Note(s.Head, c)
+	return c, nil
+}
+
+// isBinary tells binary data from text with a stray control character or padding.
+func isBinary(head []byte) bool {
+	var controls int
+	for _, b := range bytes.TrimRight(head, "\x00") {
+		if b < '\t' {
+			controls++
+		}
+	}
+	return controls > 2+len(head)/500
 }
 
 // readRecord reads the two files of a COMTRADE record.

@@ -113,14 +113,18 @@ func setTimeBase(t *analysis.Trace, c *wave.Content, o Options) error {
 	if t.Interval < 1e-18 || t.Interval > 1e9 || !wave.Finite(t.Interval+t.Start) {
 		t.Start, t.Interval, t.Times = 0, 0, nil
 	}
+	t.Interval = wave.Round(t.Interval, 14) // arithmetic in the readers leaves noise in the last digits
 	if o.Rate > 0 {
 		if t.Interval > 0 && (t.Times != nil || math.Abs(t.Interval*o.Rate-1) > 1e-4) {
 			c.Warn("the given rate of %s replaces the file's own time base of %s", si.FormatDigits(o.Rate, "Hz", 5), si.FormatDigits(1/t.Interval, "Hz", 5))
 		}
 		t.Interval, t.Times = 1/o.Rate, nil
 	}
-	if t.Interval == 0 && !o.Untimed {
-		return ErrNoTimeBase
+	switch {
+	case t.Interval > 0 || o.Untimed:
+		return nil
+	case c.Warnings != nil: // which may tell why
+		return fmt.Errorf("%w (%s)", ErrNoTimeBase, text.Line(c.Warnings[0]))
 	}
-	return nil
+	return ErrNoTimeBase
 }

@@ -46,11 +46,16 @@ func (e Encoding) Reader(r io.Reader, head []byte) io.Reader {
 	return text.Decode(r)
 }
 
-// String decodes a short text, and notes in c a code page that was guessed.
-func (e Encoding) String(raw []byte, c *wave.Content) string {
-	if _, name := guess(raw); name != "" && e.page == nil {
+// Note tells in c which code page was guessed for a text, if any.
+func (e Encoding) Note(head []byte, c *wave.Content) {
+	if _, name := guess(head); name != "" && e.page == nil {
 		c.Note("Names read as", name+"; if they look wrong, give --encoding")
 	}
+}
+
+// String decodes a short text, with a [Encoding.Note] in c.
+func (e Encoding) String(raw []byte, c *wave.Content) string {
+	e.Note(raw, c)
 	decoded, _ := io.ReadAll(e.Reader(bytes.NewReader(raw), raw)) // decoders replace what they cannot read
 	return string(decoded)
 }

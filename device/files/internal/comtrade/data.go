@@ -19,13 +19,17 @@ var valueSizes = map[string]int{"ASCII": 0, "BINARY": 2, "BINARY32": 4, "FLOAT32
 // maxRecords bounds a record; each costs a timestamp besides its samples.
 const maxRecords = 1 << 25
 
+// maxChanges bounds the changes that are kept of all status channels.
+const maxChanges = 1 << 20
+
 // data gathers the records of a dat file.
 type data struct {
 	*config
 	content *wave.Content
 	// stamps are the timestamps in ticks, NaN where missing.
-	stamps []float64
-	states []bool
+	stamps  []float64
+	states  []bool
+	changes int
 	// number is the latest sample number. jumps counts those that were not one
 	// more than the last, of which the first was in record firstJump.
 	number           float64
@@ -76,13 +80,15 @@ func (d *data) addState(channel int, on bool) {
 	if len(d.stamps) == 1 {
 		status.Initial = on
 	} else if on != d.states[channel] {
-		status.Changes = append(status.Changes, len(d.stamps)-1)
+		if d.changes++; d.changes <= maxChanges {
+			status.Changes = append(status.Changes, len(d.stamps)-1)
+		}
 	}
 	d.states[channel] = on
 }
 
 func (d *data) readASCII(open func() io.Reader, size int64) error {
-	count, err := source.CountLines(text.Decode(open()), maxRecords)
+	count, _, err := source.CountLines(text.Decode(open()), maxRecords)
 	if err != nil {
 		return err
 	}

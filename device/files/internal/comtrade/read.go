@@ -21,7 +21,7 @@ const maxConfig = 8 << 20
 
 var (
 	errConfigSize = fmt.Errorf("the configuration is larger than the limit of %d MiB", maxConfig>>20)
-	sectionMark   = regexp.MustCompile(`(?i)^\W*-+ *file type:? *(CFG|INF|HDR|DAT)\b *(ASCII|BINARY32|BINARY|FLOAT32)?[ :]*(\d*)`)
+	sectionMark   = regexp.MustCompile(`(?im)^\W*--\W*file\W*type\W*(CFG|INF|HDR|DAT)\b\W*(ASCII|BINARY32|BINARY|FLOAT32)?\W*(\d*)`)
 )
 
 // IsConfig reports whether text is a cfg file.
@@ -52,8 +52,12 @@ func ReadCombined(s *source.Source, decode Decoder) (*wave.Content, error) {
 	in := bufio.NewReader(io.LimitReader(s.Reader(), maxConfig))
 	var raw []byte
 	var offset int64
+	end := byte('\n')
+	if first, _ := in.Peek(100); bytes.IndexByte(first, end) < 0 && bytes.IndexByte(first, '\r') >= 0 {
+		end = '\r'
+	}
 	for section := ""; ; {
-		line, err := in.ReadBytes('\n')
+		line, err := in.ReadBytes(end)
 		if offset += int64(len(line)); offset == maxConfig {
 			return nil, errConfigSize
 		}
@@ -114,6 +118,9 @@ func (d *data) checkCounts() {
 	case held > declared && declared > 0:
 		d.content.Warn("the configuration declares %d samples but the data holds %d; all are read", declared, held)
 	}
+	if d.changes > maxChanges {
+		d.content.Warn("only the first %d changes of the status channels are kept", maxChanges)
+	}
 	if d.jumps > 0 {
 		d.content.Warn("the sample numbers jump %d times, first at record %d; samples may be missing or out of order", d.jumps, d.firstJump)
 	}
@@ -136,6 +143,8 @@ func (d *data) describe(interval float64) {
 		for _, r := range d.rates {
 			low, high = min(low, r.hertz), max(high, r.hertz)
 		}
-		c.Note("Sample rates", fmt.Sprintf("%d, from %s to %s", len(d.rates), si.FormatDigits(low, "Hz", 5), si.FormatDigits(high, "Hz", 5)))
+		if low < high {
+			c.Note("Sample rates", fmt.Sprintf("%d, from %s to %s", len(d.rates), si.FormatDigits(low, "Hz", 5), si.FormatDigits(high, "Hz", 5)))
+		}
 	}
 }

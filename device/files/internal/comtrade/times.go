@@ -42,10 +42,34 @@ func (d *data) times() []float64 {
 		return stamped // samples are missing, so counting them gives wrong times
 	}
 	rated := d.ratedTimes(stamped)
-	if last := len(rated) - 1; stamped != nil && math.Abs(stamped[last]-rated[last]) > 0.01*rated[last]+2*d.tick {
-		d.content.Warn("the sample rate, which is used, makes the record %s long, but its timestamps make it %s", si.Format(rated[last], "s"), si.Format(stamped[last], "s"))
+	last := len(rated) - 1
+	if stamped == nil || math.Abs(stamped[last]-rated[last]) <= 0.01*rated[last]+2*d.tick {
+		return rated
 	}
+	if gaps := d.gapsBetweenRates(rated, stamped); gaps > 0 {
+		d.content.Warn("the recorder left %d gaps, %s in all, so the times come from its timestamps", gaps, si.Format(stamped[last]-rated[last], "s"))
+		return stamped
+	}
+	d.content.Warn("the sample rate, which is used, makes the record %s long, but its timestamps make it %s", si.Format(rated[last], "s"), si.Format(stamped[last], "s"))
 	return rated
+}
+
+// gapsBetweenRates counts the steps that the timestamps make longer than the
+// rates do. It is zero unless each is where one rate ends, since that is how
+// recorders skip a quiet stretch.
+func (d *data) gapsBetweenRates(rated, stamped []float64) (gaps int) {
+	for i := 1; i < len(rated); i++ {
+		step := rated[i] - rated[i-1]
+		excess := stamped[i] - stamped[i-1] - step
+		if math.Abs(excess) <= 0.1*step+d.tick {
+			continue
+		}
+		if excess < 0 || !slices.ContainsFunc(d.rates, func(r rate) bool { return r.last == i }) {
+			return 0
+		}
+		gaps++
+	}
+	return gaps
 }
 
 // ratedTimes counts off the sample rates. Recorders differ on whether the step

@@ -21,7 +21,7 @@ import (
 const maxPreamble = 8 << 10
 
 var (
-	signature = regexp.MustCompile(`(?i)^\s*:?(WFMP|WFMO|WFMI|BYT_N|NR_P)[A-Z_]*[: ][^;]*;`)
+	signature = regexp.MustCompile(`(?i)^\s*:?(WFMP|WFMO|WFMI|BYT_N|NR_P)[A-Z_]*[: ]`)
 	curveMark = regexp.MustCompile(`(?i)[;:\n]\s*CURVE?\s+`)
 	entry     = regexp.MustCompile(`(\w+) +("[^"]*"|[^;\r\n]*)`)
 )

@@ -9,7 +9,7 @@ import (
 )
 
 // MaxLine bounds a line of text. A file with one record a row has long ones.
-const MaxLine = 16 << 20
+const MaxLine = 4 << 20
 
 // Lines reads text line by line, whether lines end in LF, CR LF or CR.
 type Lines struct {
@@ -83,14 +83,13 @@ func (l *Lines) Err() error {
 	return l.err
 }
 
-// CountLines counts the lines of r, stopping early once there are more than most.
-func CountLines(r io.Reader, most int) (int, error) {
+// CountLines counts the lines and bytes of r, stopping early once there are more lines than most.
+func CountLines(r io.Reader, most int) (count int, size int64, err error) {
 	l := NewLines(r)
-	count := 1
-	for l.err == nil && count <= most {
+	for count = 1; l.err == nil && count <= most; size += int64(len(l.rest)) {
 		l.rest = nil
 		l.fill()
 		count += bytes.Count(l.rest, []byte{l.end})
 	}
-	return count, l.Err()
+	return count, size, l.Err()
 }

@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"github.com/pdstation/pdstation/device/files/internal/wave"
 )
 
@@ -70,7 +72,7 @@ const (
 
 // markers are what instruments and spreadsheets write in place of a sample, in lower case.
 var markers = map[string]float64{
-	"nan": math.NaN(), "-nan": math.NaN(), "na": math.NaN(), "n/a": math.NaN(), "#n/a": math.NaN(),
+	"nan": math.NaN(), "-nan": math.NaN(), "na": math.NaN(), "n/a": math.NaN(),
 	"null": math.NaN(), "-": math.NaN(), "--": math.NaN(), "---": math.NaN(),
 	"∞": math.Inf(1), "inf": math.Inf(1), "infinity": math.Inf(1), "+∞": math.Inf(1), "+inf": math.Inf(1), "+infinity": math.Inf(1),
 	"-∞": math.Inf(-1), "-inf": math.Inf(-1), "-infinity": math.Inf(-1),
@@ -83,6 +85,7 @@ var (
 		'.': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([,' \x{a0}\x{202f}’]\d{3})+(\.\d*)?$`),
 		',': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([.' \x{a0}\x{202f}’]\d{3})+(,\d*)?$`),
 	}
+	errorCell  = regexp.MustCompile(`^#(N/A|[A-ZÄÖÜ/0]+[!?])`) // as a spreadsheet's #DIV/0!
 	minusSigns = strings.NewReplacer("−", "-", "–", "-")
 )
 
@@ -98,7 +101,10 @@ func (d dialect) parse(cell []byte) (wave.Number, kind) {
 	case len(cell) > 64:
 		return none, words
 	}
-	s := minusSigns.Replace(string(cell))
+	s := minusSigns.Replace(width.Fold.String(string(cell)))
+	if errorCell.MatchString(s) {
+		return none, marker
+	}
 	if value, ok := markers[strings.ToLower(s)]; ok {
 		return wave.Number{Value: value}, marker
 	}

@@ -61,6 +61,7 @@ func (t *table) plan() (plan, error) {
 		}
 	}
 	t.describe(p.channels)
+	t.reportText()
 	return p, wave.CheckSize(len(p.channels), 0)
 }
 
@@ -79,7 +80,7 @@ func (t *table) axis(i int, headings []heading) (*axis, error) {
 	case h.unit == "" && t.counts(column) && (unnamed || h.isTime()), slices.Contains(indexNames, key(h.name)) && h.unit == "" && t.rises(column):
 		origin, _ := t.header.quantity(startLabels, "s")
 		return &axis{column: i, origin: origin, scale: t.header.interval(), counts: true}, nil
-	case h.isTime() && (leads || t.rises(column) || h.unit != ""), unnamed && t.rises(column):
+	case h.isTime() && leads, (h.isTime() || unnamed) && t.rises(column):
 		return t.timeAxis(i, h)
 	}
 	return nil, nil
@@ -101,19 +102,40 @@ func (t *table) timeAxis(i int, h heading) (*axis, error) {
 	return &axis{column: i, scale: scale}, nil
 }
 
+// reportText warns of columns that have a heading but no numbers.
+func (t *table) reportText() {
+	above := t.filledAbove(t.first)
+	if above < 0 || t.maker != "" || t.separator == ' ' {
+		return
+	}
+	for column, name := range t.rows[above] {
+		cell := cellAt(t.rows[t.first], column)
+		if _, k := t.parse(cell); k == words && len(name) > 0 && !slices.Contains(t.numeric, column) {
+			t.content.Warn("column %s is left out, since it holds text such as %s", wave.Excerpt(name), wave.Excerpt(cell))
+		}
+	}
+}
+
 // describe completes the channels from the settings in the header.
 func (t *table) describe(channels []*channel) {
 	n := len(channels)
 	names, units, probes := t.header.each(nameLabels, n), t.header.each(unitLabels, n), t.header.each(probeLabels, n)
 	for i, ch := range channels {
+		if symbol, factor, _ := wave.Unit(ch.Name); ch.Unit == "" && units[i] == "" && (symbol == "V" || symbol == "A" && factor != 1) {
+			ch.Unit = ch.Name
+		}
 		generic := slices.Contains([]string{"", "voltage", "value", "volt"}, key(ch.Name))
 		if generic && names[i] != "" {
 			ch.Name = names[i]
 		}
-		if t.maker == "LeCroy" && key(ch.Name) == "ampl" {
-			t.content.Note("Unit", "not stated; volts unless a current probe was set up")
-		}
 		ch.Unit, ch.scale, _ = wave.Unit(cmp.Or(ch.Unit, units[i]))
 		ch.Probe = probeFactor(probes[i])
+		if ch.axis == nil && t.header.text("memorylength") != "" && t.header.text("verticalscale") != "" {
+			t.content.Warn("the samples are the converter's codes and not volts; for volts, save them with their times")
+			ch.Unit, ch.scale, ch.Probe = "codes", 1, 0
+		}
+	}
+	if key(t.header.text("ptfmt", "pointformat")) == "env" {
+		t.content.Warn(wave.PeakDetect)
 	}
 }

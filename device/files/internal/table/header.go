@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/width"
+
 	"github.com/pdstation/pdstation/device/files/internal/wave"
 )
 
@@ -22,18 +24,24 @@ var headingForms = []*regexp.Regexp{
 	regexp.MustCompile(`^(.+?)\s*[/_,]\s*([^/_,\s]+)$`),
 	regexp.MustCompile(`^(.+?)\s+(\S\S+|[sV])$`),
 	regexp.MustCompile(`(?i)^((?:CH|MATH)\d)(m?[VA])$`),
+	regexp.MustCompile(`(?i)^(time)([munµ]s)$`),
 }
 
+var inputName = regexp.MustCompile(`(?i)^CH ?\d$`)
+
 func parseHeading(cell string) heading {
-	cell = strings.Join(strings.Fields(strings.TrimLeft(cell, "#% ")), " ")
+	cell = strings.Join(strings.Fields(strings.TrimLeft(width.Fold.String(cell), "#% ")), " ")
 	for i, form := range headingForms {
 		m := form.FindStringSubmatch(cell)
 		if m == nil {
 			continue
 		}
+		if inputName.MatchString(m[2]) {
+			return heading{name: m[2]}
+		}
 		// The A of "Channel_A" names an input, but that of "current_A" is amperes.
 		input := strings.EqualFold(m[2], "a") && i == 2 && !slices.Contains([]string{"i", "current"}, key(m[1]))
-		if _, _, known := wave.Unit(m[2]); i == 0 || known && !input {
+		if i == 0 || isUnit(m[2]) && !input {
 			return heading{m[1], m[2]}
 		}
 	}
@@ -58,8 +66,12 @@ func unitOf(cell string) (string, bool) {
 	if h := parseHeading(cell); h.name == "" || slices.Contains(blankUnits, key(cell)) {
 		return h.unit, true
 	}
-	_, _, known := wave.Unit(cell)
-	return cell, known
+	return cell, isUnit(cell)
+}
+
+func isUnit(written string) bool {
+	_, _, known := wave.Unit(written)
+	return known
 }
 
 // headings returns the heading of each numeric column, from the row of names,
@@ -90,7 +102,7 @@ func (l *layout) headings() []heading {
 	}
 	for i, name := range names {
 		h := parseHeading(name)
-		if headings[i].name = h.name; headings[i].unit == "" {
+		if headings[i].name = h.name; headings[i].unit == "" || isUnit(h.unit) {
 			headings[i].unit = h.unit
 		}
 	}
@@ -140,7 +152,7 @@ func unitRow(cells []string) ([]string, bool) {
 		switch units[i] = unit; {
 		case !ok:
 			strange++
-		case cell != "" && !strings.EqualFold(cell, "a") && key(cell) != "voltage" && key(cell) != "value":
+		case key(cell) != "" && !strings.EqualFold(cell, "a") && key(cell) != "voltage" && key(cell) != "value":
 			sure++
 		}
 	}
@@ -153,7 +165,13 @@ func isNameRow(cells []string) bool {
 	if strings.HasSuffix(cells[0], ":") || strings.HasSuffix(cells[0], "=") || isSetting(cells[0]) {
 		return false
 	}
-	return !slices.Contains(cells[min(1, len(cells)-1):min(2, len(cells))], "")
+	return cells[min(1, len(cells)-1)] != "" && !slices.ContainsFunc(cells, isMeasured)
+}
+
+// isMeasured tells a number with a sign or a fraction from one that may name an input.
+func isMeasured(cell string) bool {
+	_, isNumber := wave.Real(cell)
+	return isNumber && strings.ContainsAny(cell, "+-.,")
 }
 
 var (

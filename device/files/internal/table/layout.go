@@ -7,6 +7,8 @@ import (
 	"io"
 	"regexp"
 	"slices"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/pdstation/pdstation/device/files/internal/source"
 	"github.com/pdstation/pdstation/device/files/internal/wave"
@@ -67,6 +69,8 @@ func findLayout(head [][]byte, decimalComma bool) (*layout, error) {
 	if l.first = l.findFirst(); l.first < 0 {
 		return nil, ErrNoSamples
 	}
+	l.includeDamaged()
+	l.includeLateColumns()
 	if l.separator == ',' && l.point == '.' {
 		return l.checkCommas()
 	}
@@ -90,7 +94,7 @@ func lastRows(head [][]byte) [][]byte {
 }
 
 func isComment(line []byte) bool {
-	return len(line) > 0 && (line[0] == '#' && !bytes.HasPrefix(line, []byte("#N/A")) || line[0] == '%')
+	return len(line) > 0 && (line[0] == '#' && !errorCell.Match(line) || line[0] == '%')
 }
 
 // findDialect returns the first punctuation under which the most rows read as numbers.
@@ -153,7 +157,7 @@ func (l *layout) findColumns(rows [][]byte) {
 	}
 	for i, count := range counts {
 		filled := count[numeric] + count[marker]
-		afterLabels := i > 0 && counts[i-1][words] > 0 && filled < len(rows) && !slices.Contains(l.numeric, i-1)
+		afterLabels := i > 0 && counts[i-1][words] > counts[i-1][numeric] && filled < len(rows)
 		if filled > count[words] && 4*filled > len(rows) && !afterLabels {
 			l.numeric = append(l.numeric, i)
 		}
@@ -197,6 +201,56 @@ func (l *layout) findFirst() int {
 		}
 	}
 	return first
+}
+
+// includeDamaged moves the start up over rows of samples that lack their first
+// number, so that they are reported and not taken for headings.
+func (l *layout) includeDamaged() {
+	for l.first > 0 {
+		i := l.filledAbove(l.first)
+		if i < 0 || isComment(l.lines[i]) || len(l.numeric) > widestTable {
+			return
+		}
+		cells, count := l.headingCells(i), l.count(l.rows[i])
+		lead, _ := utf8.DecodeRuneInString(cells[0])
+		alone := !unicode.IsLetter(lead) && len(cells) > 1 && slices.ContainsFunc(cells[1:], isMeasured)
+		headed := count[numeric] > 0 && !isSetting(cells[0]) && l.headsTimes(l.filledAbove(i))
+		if !alone && !headed && (len(cells) > 1 || count[marker] == 0) {
+			return
+		}
+		l.first = i
+	}
+}
+
+// filledAbove returns the nearest line above the given one that has anything in the numeric columns, or -1.
+func (l *layout) filledAbove(line int) int {
+	for line--; line >= 0 && l.count(l.rows[line])[empty] == len(l.numeric); line-- {
+	}
+	return line
+}
+
+// headsTimes reports whether a line is headings that start with that of a time column.
+func (l *layout) headsTimes(line int) bool {
+	if line < 0 {
+		return false
+	}
+	cells := l.headingCells(line)
+	return isNameRow(cells) && parseHeading(cells[0]).isTime()
+}
+
+// includeLateColumns adds those that have a unit above them but no sample in
+// the first rows, where Keysight leaves a channel empty until its record starts.
+func (l *layout) includeLateColumns() {
+	above := l.filledAbove(l.first)
+	if above < 0 || l.separator == ' ' || len(l.rows[above]) > widestTable {
+		return
+	}
+	for column, cell := range l.rows[above] {
+		symbol, _, _ := wave.Unit(string(cell))
+		if at, found := slices.BinarySearch(l.numeric, column); !found && at > 0 && (symbol == "V" || symbol == "A") && column < len(l.rows[l.first]) {
+			l.numeric = slices.Insert(l.numeric, at, column)
+		}
+	}
 }
 
 // isHeadings tells headings from a damaged row: they fill several columns or name a unit.

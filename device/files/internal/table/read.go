@@ -5,7 +5,7 @@
 package table
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -49,7 +49,7 @@ func Read(open func() io.Reader, o Options) (*wave.Content, error) {
 		return nil, err
 	}
 	t := &table{layout: l, open: open, options: o, content: &wave.Content{}}
-	if len(l.numeric) > widestTable && !isNameRow(l.headingCells(max(l.first-1, 0))) || len(l.numeric) > widestTable && l.first == 0 {
+	if len(l.numeric) > widestTable && !l.headsTimes(l.filledAbove(l.first)) {
 		return t.content, t.readRecords()
 	}
 	t.header = l.settings()
@@ -67,15 +67,12 @@ func (t *table) readColumns() error {
 	if err != nil {
 		return err
 	}
-	// Counting first costs little, and sizes the channels exactly.
-	most := wave.MaxSamples / len(p.channels)
-	lines, err := source.CountLines(t.open(), most+t.first+1)
-	rows := lines - t.first
-	if err = errors.Join(err, wave.CheckSize(len(p.channels), int64(rows-1))); err != nil {
+	rows, err := t.countRows(len(p.channels))
+	if err != nil {
 		return err
 	}
 	for _, ch := range p.channels {
-		ch.Samples = make([]float32, 0, max(rows, 0))
+		ch.Samples = make([]float32, 0, rows)
 	}
 	if err := t.pass(p, 1+rows/keptTimes); err != nil {
 		return err
@@ -93,6 +90,17 @@ func (t *table) readColumns() error {
 		t.content.Channels = append(t.content.Channels, ch.Trace)
 	}
 	return nil
+}
+
+// countRows returns how many rows there are at most. That costs little, sizes
+// the channels exactly, and refuses a table past the limit before it takes memory.
+func (t *table) countRows(samplesEach int) (int, error) {
+	lines, size, err := source.CountLines(t.open(), wave.MaxSamples/samplesEach+t.first+1)
+	rows := max(lines-t.first, 1)
+	if err == nil && int64(rows)*int64(samplesEach) > size+1<<20 {
+		err = fmt.Errorf("most of its %d lines lack the %d columns of the first rows; split the file into its tables", lines, len(t.numeric))
+	}
+	return rows, cmp.Or(err, wave.CheckSize(1, int64(rows-1)*int64(samplesEach)))
 }
 
 // pass reads every row, keeping each stride-th time.
@@ -190,14 +198,20 @@ func (t *table) setTimes(ch *channel) error {
 	return t.keepTimes(ch, a)
 }
 
-// checkInterval prefers the header's interval to the mean of rounded times, if the two agree.
+// checkInterval prefers the header's interval, or else a round one, to the mean
+// of rounded times, if it differs by no more than their rounding explains.
 func (t *table) checkInterval(ch *channel, a *axis) {
-	stated := t.header.interval()
-	if stated == 0 || a.counts {
+	if a.counts {
 		return
 	}
-	slack := a.clock.rounding() * a.scale / float64(a.clock.count-1)
+	stated, slack := t.header.interval(), a.clock.rounding()*a.scale/float64(a.clock.count-1)
+	for digits := 1; stated == 0 && digits <= 6; digits++ {
+		if round := wave.Round(ch.Interval, digits); math.Abs(round-ch.Interval) <= min(slack, 1e-3*round) {
+			stated = round
+		}
+	}
 	switch off := math.Abs(stated - ch.Interval); {
+	case stated == 0:
 	case off <= min(slack, 0.5*stated):
 		ch.Interval = stated
 	case off > 0.01*stated:
@@ -224,12 +238,13 @@ func (t *table) keepTimes(ch *channel, a *axis) error {
 // readRecords reads a bare table with one record a row, as segments of one channel.
 func (t *table) readRecords() error {
 	t.content.Format = "CSV, one record a row"
-	var samples []float32
+	count, err := t.countRows(len(t.numeric))
+	if err != nil {
+		return err
+	}
+	samples := make([]float32, 0, count*len(t.numeric))
 	rows := t.reader(t.open(), t.content)
 	for rows.next() {
-		if err := wave.CheckSize(1, int64(len(samples)+len(rows.row))); err != nil {
-			return err
-		}
 		for _, n := range rows.row {
 			samples = append(samples, sample(n.Value, 1))
 		}

@@ -4,8 +4,8 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"math"
 	"slices"
+	"strings"
 
 	"github.com/pdstation/pdstation/device/files/internal/source"
 	"github.com/pdstation/pdstation/device/files/internal/wave"
@@ -45,18 +45,15 @@ func (r *rowReader) next() bool {
 			}
 			return false
 		}
-		if !(r.plain && r.scan(r.row, line)) && !r.parseRow(line) {
-			continue
-		}
-		if r.footer != "" {
-			r.err = fmt.Errorf("%s, yet samples follow; mend or remove that line", r.footer)
-			return false
-		}
-		if r.lines.Unended && r.cutShort(line) {
+		switch {
+		case r.lines.Unended && r.footer == "" && r.cutShort(line):
 			r.content.Warn("the file ends in the middle of line %d, which is left out; it may have been cut short", r.lines.Number)
-			continue
+		case (!r.plain || !r.scan(r.row, line)) && !r.parseRow(line):
+		case r.footer != "":
+			r.err = fmt.Errorf("%s, yet samples follow; mend or remove that line", r.footer)
+		default:
+			return true
 		}
-		return true
 	}
 	return false
 }
@@ -106,8 +103,11 @@ func (r *rowReader) isRepeatedHeader(line []byte) bool {
 func (r *rowReader) cutShort(line []byte) bool {
 	column := r.numeric[len(r.numeric)-1]
 	cells := r.split(nil, line)
-	if math.IsNaN(r.row[len(r.row)-1].Value) && len(cellAt(cells, column)) == 0 || len(cells) > column+1 {
-		return len(cells) <= column+1 && r.lines.Number > r.first+1
+	if lead := cellAt(cells, r.numeric[0]); len(cells) > column+1 || r.lines.Number <= r.first+1 || len(lead) == 0 || !strings.ContainsRune("+-0123456789", rune(lead[0])) {
+		return false
+	}
+	if _, k := r.parse(cellAt(cells, column)); k != numeric {
+		return k != marker || len(cells[column]) == 1
 	}
 	fraction := func(cell []byte) int { return len(bytes.TrimLeft(cell, "+-0123456789")) }
 	above := r.rows[r.first:min(len(r.rows), r.lines.Number-1)]

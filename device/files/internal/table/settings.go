@@ -20,7 +20,7 @@ var (
 	timeUnitLabels = []string{"horizontalunits", "horizontalunit", "xunits", "hunit"}
 	nameLabels     = []string{"source", "channeldata", "channel", "tracename"}
 	modelLabels    = []string{"model", "modelnumber"}
-	otherLabels    = []string{"segments", "waveformdata", "data", "label", "labels", "verticalscale"}
+	otherLabels    = []string{"segments", "waveformdata", "data", "label", "labels", "verticalscale", "serialnumber", "softwareversion", "firmwareversion"}
 )
 
 func isSetting(label string) bool {
@@ -108,8 +108,8 @@ func (s settings) text(labels ...string) string {
 	return ""
 }
 
-// each returns the value under any of the labels for each of n channels, or
-// empty strings unless the header has exactly that many.
+// each returns the value under any of the labels for each of n channels. A
+// channel that the header does not cover gets an empty string.
 func (s settings) each(labels []string, n int) []string {
 	var all, firsts []string
 	for _, entry := range s {
@@ -117,23 +117,25 @@ func (s settings) each(labels []string, n int) []string {
 			all, firsts = append(all, entry.values...), append(firsts, entry.values[0])
 		}
 	}
-	switch n {
-	case len(firsts):
+	switch {
+	case len(firsts) == n:
 		return firsts
-	case len(all):
-		return all
+	case len(all) == n, len(firsts) == 1 && len(all) < n:
+		return append(all, make([]string, n-len(all))...)
 	}
 	return make([]string, n)
 }
 
 var samplesPerSecond = regexp.MustCompile(`(?i)(sa?/s|sps)$`)
 
-// quantity returns the first number under any of the labels, in an unprefixed unit.
+// quantity returns the number under the first of the labels that has one, in an unprefixed unit.
 func (s settings) quantity(labels []string, unit string) (float64, bool) {
-	for _, entry := range s {
-		if !slices.Contains(labels, entry.key) {
+	for _, label := range labels {
+		i := slices.IndexFunc(s, func(entry setting) bool { return entry.key == label })
+		if i < 0 {
 			continue
 		}
+		entry := s[i]
 		written := entry.values[0]
 		if _, bare := wave.Real(written); bare {
 			written += entry.unit

@@ -19,7 +19,10 @@ func Write(w io.Writer, segments [][]analysis.Trace) error {
 		headings[0] = "Sample"
 	}
 	for _, t := range segments[0] {
-		headings = append(headings, text.Cell(t.Name+" ("+t.Unit+")"))
+		if t.Unit != "" {
+			t.Name += " (" + t.Unit + ")"
+		}
+		headings = append(headings, text.Cell(t.Name))
 	}
 	out := bufio.NewWriter(w)
 	if err := csv.NewWriter(out).WriteAll([][]string{headings}); err != nil {

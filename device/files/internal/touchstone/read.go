@@ -18,7 +18,7 @@ import (
 
 // The limits. Analysers sweep at most some 100,000 points.
 const (
-	maxNumbers = 1 << 24
+	maxNumbers = 1 << 22
 	maxPorts   = 64
 )
 

@@ -85,9 +85,17 @@ func scanExponent(s []byte) (exponent, length int) {
 	return exponent, i + 1
 }
 
+var plainMarks = strings.NewReplacer(",", ".", "−", "-")
+
+// Round returns x to a number of significant digits.
+func Round(x float64, digits int) float64 {
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64) // it reads what was just written
+	return rounded
+}
+
 // Real reads a finite number in a header, with either decimal mark.
 func Real(s string) (float64, bool) {
-	s = strings.NewReplacer(",", ".", "−", "-").Replace(strings.TrimSpace(s))
+	s = plainMarks.Replace(strings.TrimSpace(s))
 	x, err := strconv.ParseFloat(s, 64)
 	if err != nil || !Finite(x) || strings.ContainsAny(s, "xX_") {
 		return 0, false

@@ -30,7 +30,7 @@ var prefixes = []struct {
 // is. Since no sensor gives megavolts, "MV" is taken for "mV" put in capitals.
 func Unit(written string) (symbol string, factor float64, known bool) {
 	written = strings.TrimSpace(written)
-	lower := strings.ToLower(written)
+	lower := strings.ToLower(strings.ReplaceAll(written, " ", ""))
 	for _, p := range prefixes {
 		rest, found := strings.CutPrefix(lower, p.written)
 		if symbol, ok := unitNames[rest]; found && ok {
