@@ -1,9 +1,11 @@
 package main
 
 import (
+	"errors"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/si"
@@ -40,6 +42,12 @@ func require(command *cobra.Command, names ...string) {
 	for _, name := range names {
 		cobra.CheckErr(command.MarkFlagRequired(name))
 	}
+}
+
+func isRequired(f *pflag.Flag) bool { return f.Annotations[cobra.BashCompOneRequiredFlag] != nil }
+
+func validateFlags(command *cobra.Command) error {
+	return errors.Join(command.ValidateRequiredFlags(), command.ValidateFlagGroups())
 }
 
 // circuitFlag is --circuit.

@@ -32,19 +32,23 @@ const (
 func newRoot() (root *cobra.Command, started *bool) {
 	started = new(bool)
 	root = &cobra.Command{
-		Use:           "pdstation [FILE...]",
-		Short:         "Commission partial-discharge monitors on medium-voltage cables",
+		Use:   "pdstation [FILE...]",
+		Short: "Commission partial-discharge monitors on medium-voltage cables",
+		Long: `pdstation commissions partial-discharge monitors on medium-voltage cables, locates
+discharges, and records and replays the work. Without a command it opens the TUI:
+on its start screen, or on the given captures, sweeps, relay records or session.`,
+		Example: `  pdstation demo
+  pdstation --circuit feeder.toml --a /dev/ttyACM0 --b tcp://unit-b:5040
+  pdstation capture.csv`,
 		Version:       buildVersion(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.PersistentFlags().Bool("json", false, "print one JSON object")
+	openScreens(root)
+	addPrintFlags(root)
 	debugLog := root.PersistentFlags().String("debug-log", "", "append a debug log to this `file`")
 	root.PersistentPreRunE = func(command *cobra.Command, _ []string) error {
-		if err := command.ValidateRequiredFlags(); err != nil {
-			return err
-		}
-		if err := command.ValidateFlagGroups(); err != nil {
+		if err := validateFlags(command); err != nil {
 			return err
 		}
 		*started = true
@@ -56,8 +60,10 @@ func newRoot() (root *cobra.Command, started *bool) {
 		&cobra.Group{ID: groupBench, Title: "At the bench:"},
 		&cobra.Group{ID: groupRelay, Title: "With relay records:"},
 	)
+	cobra.EnableCommandSorting = false
+	root.AddCommand(demoCommand(), commissionCommand(), monitorCommand(), replayCommand(), reportCommand(), noteCommand(), emulateCommand())
 	for _, t := range tools() {
-		root.AddCommand(t.bind())
+		root.AddCommand(t.keepable().bind())
 	}
 	return root, started
 }

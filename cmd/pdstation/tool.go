@@ -2,7 +2,7 @@ package main
 
 import (
 	"context"
-	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -10,6 +10,7 @@ import (
 
 	"github.com/pdstation/pdstation/analysis/figure"
 	"github.com/pdstation/pdstation/analysis/text"
+	"github.com/pdstation/pdstation/device/session"
 )
 
 // A tool computes one result from its arguments and flags. The same definition
@@ -38,11 +39,24 @@ type job struct {
 
 // warn adds a warning to the result: on stderr for a command, in the notes in the TUI.
 func (j *job) warn(message string) {
-	j.warnings = append(j.warnings, message)
+	if !slices.Contains(j.warnings, message) {
+		j.warnings = append(j.warnings, message)
+	}
+}
+
+// sheet returns a result's sheet with the job's warnings among its notes.
+func (j *job) sheet(r result) figure.Sheet {
+	sheet := r.Sheet()
+	for _, w := range j.warnings {
+		if !slices.Contains(sheet.Notes, w) {
+			sheet.Notes = append(slices.Clip(sheet.Notes), w)
+		}
+	}
+	return sheet
 }
 
 func tools() []tool {
-	return slices.Concat(unitTools(), fileTools(), locateTools(), checkTools(), benchTools(), relayTools())
+	return slices.Concat(locateTools(), checkTools(), fileTools(), benchTools(), relayTools(), sessionTools(), unitTools())
 }
 
 // bind makes the tool a command.
@@ -58,20 +72,35 @@ func (t tool) bind() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return printResult(command, r)
+		if err := printResult(command, r); err != nil {
+			return err
+		}
+		if r, ok := r.(interface{ exit() error }); ok {
+			return r.exit()
+		}
+		return nil
 	}
 	return t.command
 }
 
-func wantsJSON(command *cobra.Command) bool {
-	asJSON, _ := command.Flags().GetBool("json")
-	return asJSON
-}
-
-func printResult(command *cobra.Command, r result) error {
-	if wantsJSON(command) {
-		return json.NewEncoder(command.OutOrStdout()).Encode(r)
+// keepable adds --session to a tool that only computes, to keep its result for the report.
+func (t tool) keepable() tool {
+	if t.command.GroupID == groupField || t.command.Flags().Lookup("output") != nil {
+		return t
 	}
-	_, err := fmt.Fprintln(command.OutOrStdout(), text.Line(r.Sheet().Lead))
-	return err
+	path := t.command.Flags().String("session", "", "also keep the result in this existing session `file`, for its report")
+	return tool{t.command, func(j *job) (result, error) {
+		if *path == "" {
+			return t.run(j)
+		}
+		s, err := session.Resume(*path)
+		if err != nil {
+			return nil, err
+		}
+		r, err := t.run(j)
+		if err == nil {
+			err = s.AddResult(t.command.Name(), j.sheet(r))
+		}
+		return r, errors.Join(err, s.Close())
+	}}
 }

@@ -1,0 +1,88 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/device"
+	"github.com/pdstation/pdstation/device/session"
+	"github.com/pdstation/pdstation/profiles"
+)
+
+// siteFlags name the circuit, its units and the session to record to.
+type siteFlags struct {
+	circuit       *circuitFlag
+	a, b, session string
+}
+
+func addSiteFlags(command *cobra.Command) *siteFlags {
+	f := &siteFlags{circuit: addCircuitFlag(command)}
+	command.Flags().StringVar(&f.a, "a", "", "`port` of the unit at end A: a serial device, tcp://host:port or a driver's address")
+	command.Flags().StringVar(&f.b, "b", "", "`port` of the unit at end B")
+	command.Flags().StringVar(&f.session, "session", "", "session `file` to record to; an existing one is appended to")
+	return f
+}
+
+// requireAll is for commands, which have no screen on which to ask for what is missing.
+func (f *siteFlags) requireAll(command *cobra.Command) {
+	require(command, "circuit", "session")
+	command.MarkFlagsOneRequired("a", "b")
+}
+
+// site is an open session with its units.
+type site struct {
+	circuit analysis.Circuit
+	units   analysis.Units
+	session *session.Session
+}
+
+// open connects first, so that a wrong port leaves no empty session behind.
+func (f *siteFlags) open(ctx context.Context) (s site, err error) {
+	if s.circuit, err = f.circuit.load(); err != nil {
+		return s, err
+	}
+	if f.a == f.b {
+		return s, usagef("--a and --b name the same port; each end needs its own unit")
+	}
+	for address, unit := range map[string]*analysis.Unit{f.a: &s.units.A, f.b: &s.units.B} {
+		if address == "" {
+			continue
+		}
+		if *unit, err = device.Open(ctx, address); err != nil {
+			return s, errors.Join(err, s.units.Close())
+		}
+	}
+	if s.session, err = openSession(f.session, s.circuit); err != nil {
+		return s, errors.Join(err, s.units.Close())
+	}
+	return s, nil
+}
+
+func (s site) close() {
+	// Everything is committed already, and a unit that is gone needs no goodbye.
+	_, _ = s.units.Close(), s.session.Close()
+}
+
+// openSession opens a session to record to, with the user's size limit.
+func openSession(path string, circuit analysis.Circuit) (*session.Session, error) {
+	settings, err := profiles.LoadSettings()
+	if err != nil {
+		return nil, err
+	}
+	s, err := session.Open(path, circuit)
+	if err != nil {
+		return nil, err
+	}
+	s.SetLimit(settings.SessionLimit)
+	_ = profiles.RememberSession(path) // the list is a convenience, and its folder may be read-only
+	return s, nil
+}
+
+// counting adapts a job's progress to work that counts captures.
+func counting(j *job, verb string) func(done, total int) {
+	return func(done, total int) { j.progress(fmt.Sprintf("%s capture %d of %d", verb, done, total)) }
+}
