@@ -4,9 +4,12 @@ package device
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/text"
@@ -42,6 +45,39 @@ func Open(ctx context.Context, address string) (analysis.Unit, error) {
 		return nil, fmt.Errorf("cannot open %q: %w", text.Line(address), err)
 	}
 	return unit, nil
+}
+
+// OpenUnits opens the units at both ends at once. An empty address leaves its
+// end without a unit. After an error none is left open.
+func OpenUnits(ctx context.Context, a, b string) (analysis.Units, error) {
+	if a != "" && a == b {
+		return analysis.Units{}, fmt.Errorf("both ends have the port %q; each needs a unit of its own", text.Line(a))
+	}
+	var units analysis.Units
+	group, ctx := errgroup.WithContext(ctx)
+	start := func(end analysis.End, address string, unit *analysis.Unit) {
+		if address == "" {
+			return
+		}
+		group.Go(func() (err error) {
+			if *unit, err = Open(ctx, address); err != nil {
+				return fmt.Errorf("unit %s: %w", end, err)
+			}
+			return nil
+		})
+	}
+	start(analysis.A, a, &units.A)
+	start(analysis.B, b, &units.B)
+	err := group.Wait()
+	if err == nil && units.A != nil && units.B != nil {
+		if id := units.A.Identity(); id.Serial != "" && id == units.B.Identity() {
+			err = fmt.Errorf("both addresses lead to %s %s; each end needs a unit of its own", id.Model, id.Serial)
+		}
+	}
+	if err != nil {
+		return analysis.Units{}, errors.Join(err, units.Close())
+	}
+	return units, nil
 }
 
 func open(ctx context.Context, typed string) (analysis.Unit, error) {

@@ -49,7 +49,10 @@ func open(t testing.TB, address string) analysis.Unit {
 
 func connect(t testing.TB, server *emulator.Server) analysis.Units {
 	t.Helper()
-	return analysis.Units{A: open(t, server.A), B: open(t, server.B)}
+	units, err := device.OpenUnits(t.Context(), server.A, server.B)
+	must(t, err)
+	t.Cleanup(func() { must(t, units.Close()) })
+	return units
 }
 
 func must(t testing.TB, err error) {
@@ -137,6 +140,20 @@ func TestOpenSaysWhatIsWrong(t *testing.T) {
 			t.Errorf("Open(%q): %v, want %q", address, err, want)
 		}
 	}
+}
+
+func TestOpenUnitsNeedsAUnitForEachEnd(t *testing.T) {
+	server := serve(t, emulate(t, emulator.Config{}), emulator.Wire{Transport: emulator.TCP})
+	for b, want := range map[string]string{server.A: "both ends", server.A + "/": "both addresses lead to", "mem://none": "unit B: cannot open"} {
+		if units, err := device.OpenUnits(t.Context(), server.A, b); err == nil || !strings.Contains(err.Error(), want) || units.A != nil {
+			t.Errorf("with %s at B: %v, want %q", b, err, want)
+		}
+	}
+	units, err := device.OpenUnits(t.Context(), "", server.B)
+	if err != nil || units.A != nil || units.B == nil {
+		t.Errorf("with B alone: %+v, %v", units, err)
+	}
+	must(t, units.Close())
 }
 
 func TestAPortServesOneHostAfterAnother(t *testing.T) {

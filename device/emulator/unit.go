@@ -82,7 +82,7 @@ func (u *unit) Arm(ctx context.Context, a analysis.Acquisition) error {
 	a.Role = cmp.Or(a.Role, analysis.Listen)
 	a.Duration, a.Rate = cmp.Or(a.Duration, 20e-3), cmp.Or(a.Rate, 50e6)
 	a.PulseVolts, a.PulseWidth = cmp.Or(a.PulseVolts, 5), cmp.Or(a.PulseWidth, defaultPulseWidth)
-	a.AnswerDelay, a.Wait = cmp.Or(a.AnswerDelay, 80e-6), cmp.Or(a.Wait, 2*time.Second)
+	a.AnswerDelay, a.Wait = cmp.Or(a.AnswerDelay, 80e-6), cmp.Or(a.Wait, 3*time.Second)
 	if err := u.accepts(a); err != nil {
 		return err
 	}

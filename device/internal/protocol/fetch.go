@@ -38,15 +38,18 @@ func (h *Host) fetch(ctx context.Context, job uint32, status statusReply) ([]byt
 	size := int(status.Size)
 	t := &transfer{job, make([]byte, size), make([]bool, (size+minChunk-1)/minChunk), size}
 	for quiet := h.newQuiet(); t.missing > 0; {
-		before := t.missing
+		before, pause := t.missing, time.After(poll)
 		if err := h.read(ctx, t); err != nil {
 			return nil, err
 		}
 		if t.missing < before {
 			quiet = h.newQuiet()
-		} else if err := h.giveUp(&quiet); err != nil {
+			continue
+		}
+		if err := h.giveUp(&quiet); err != nil {
 			return nil, err
 		}
+		<-pause
 	}
 	if crc32.ChecksumIEEE(t.data) != status.CRC {
 		return nil, fmt.Errorf("%w: a measurement arrived damaged and was dropped", analysis.ErrLinkDown)

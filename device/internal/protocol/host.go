@@ -21,6 +21,8 @@ const (
 	maxPatience = 2 * time.Second
 	// hold is how long a unit may keep a status request while its job runs.
 	hold = 200 * time.Millisecond
+	// poll spaces the requests to a unit that answers at once and has nothing yet.
+	poll = 20 * time.Millisecond
 	// overtime is how much longer than asked a job may take.
 	overtime = 30 * time.Second
 )
@@ -135,7 +137,6 @@ func (h *Host) Sweep(ctx context.Context, r analysis.SweepRange) (analysis.Sweep
 
 // result waits for a job and fetches what it made.
 func (h *Host) result(ctx context.Context, job uint32, allowed time.Duration) ([]byte, error) {
-	const poll = 20 * time.Millisecond // for a unit that does not hold the request
 	for deadline := time.Now().Add(allowed + overtime); ; {
 		overdue, pause := time.Now().After(deadline), time.After(poll)
 		reply, err := h.call(ctx, kindStatus, pack(statusRequest{job, uint16(hold.Milliseconds())}), hold)
@@ -183,14 +184,23 @@ func (h *Host) send(ctx context.Context, f frame) error {
 // and the wait starts afresh if it was.
 func (h *Host) receive(ctx context.Context, timeout time.Duration, request frame, useful func(frame) bool) (frame, error) {
 	for deadline := time.Now().Add(timeout); ; {
+		pending, discarded := len(h.pending), h.discarded
 		f, err := h.next(ctx, time.Until(deadline))
 		switch ours := f.tag == request.tag; {
+		case errors.Is(err, link.ErrTimeout) && request.kind == kindRead && len(h.pending) > pending && h.discarded == discarded:
+			// A chunk is still coming in, on a link that is slower than was known.
+			deadline = time.Now().Add(timeout)
 		case err != nil:
 			return frame{}, err
 		case request.kind != kindHello && ours && f.kind >= kindReply && f.boot != h.boot:
 			return frame{}, fmt.Errorf("%w: the unit has restarted", analysis.ErrLinkDown)
 		case ours && f.kind == kindRefusal:
-			return frame{}, decodeRefusal(f.payload)
+			r := decodeRefusal(f.payload)
+			if r.code == refusedNoJob {
+				// The measurement is lost, but the next may well succeed.
+				return frame{}, fmt.Errorf("%w: %w", analysis.ErrLinkDown, r)
+			}
+			return frame{}, r
 		case ours && f.kind == request.kind|kindReply:
 			return f, nil
 		case useful(f):
@@ -208,12 +218,13 @@ var (
 
 // quiet is a run of requests that have brought nothing.
 type quiet struct {
-	since     time.Time
-	tries     int
-	discarded int
+	since time.Time
+	tries int
+	// unread is what had arrived before, without making a frame.
+	unread int
 }
 
-func (h *Host) newQuiet() quiet { return quiet{since: time.Now(), discarded: h.discarded} }
+func (h *Host) newQuiet() quiet { return quiet{since: time.Now(), unread: h.discarded + len(h.pending)} }
 
 // giveUp counts one more try in vain, and fails when it has been enough.
 func (h *Host) giveUp(q *quiet) error {
@@ -221,7 +232,7 @@ func (h *Host) giveUp(q *quiet) error {
 	switch {
 	case q.tries < minTries || time.Since(q.since) < silence:
 		return nil
-	case h.discarded+len(h.pending) > q.discarded:
+	case h.discarded+len(h.pending) > q.unread:
 		return errGarbled
 	}
 	return errSilent
