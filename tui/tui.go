@@ -4,10 +4,14 @@ package tui
 
 import (
 	"context"
-	"errors"
+	"os"
 
 	"github.com/pdstation/pdstation/analysis/figure"
-	_ "github.com/pdstation/pdstation/tui/internal/noquery" // no wait for the terminal at start
+	"github.com/pdstation/pdstation/profiles"
+	"github.com/pdstation/pdstation/tui/internal/app"
+	"github.com/pdstation/pdstation/tui/internal/desk"
+	"github.com/pdstation/pdstation/tui/internal/draw"
+	"github.com/pdstation/pdstation/tui/internal/screen"
 )
 
 // Options says what [Run] opens. The zero value opens the start screen.
@@ -58,7 +62,28 @@ type Field struct {
 	File bool
 }
 
-// Run shows the screens until the user quits or the context ends.
-func Run(_ context.Context, _ Options) error {
-	return errors.ErrUnsupported
+// Run shows the screens until the user quits or the context ends. It then says
+// on standard output where the session was recorded. It fails, with the terminal
+// restored, when what the options name cannot be opened.
+func Run(ctx context.Context, o Options) error {
+	preferences, err := profiles.LoadSettings()
+	if err != nil {
+		return err
+	}
+	config := app.Config{
+		Request: desk.Request{Demo: o.Demo, Scenario: o.Scenario, Circuit: o.Circuit, A: o.A, B: o.B, Session: o.Session},
+		Files:   o.Files, Rate: o.Rate, Preferences: preferences,
+		Theme: draw.NewTheme(os.Stdout, preferences.Theme, o.ASCII || preferences.ASCII),
+	}
+	if o.Replay != "" {
+		config.Request = desk.Request{Session: o.Replay, Replay: true}
+	}
+	for _, t := range o.Tools {
+		tool := screen.Tool{Name: t.Name, Summary: t.Summary, Run: t.Run}
+		for _, f := range t.Fields {
+			tool.Fields = append(tool.Fields, screen.Field(f))
+		}
+		config.Tools = append(config.Tools, tool)
+	}
+	return app.Run(ctx, config, os.Stdout)
 }

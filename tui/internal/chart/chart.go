@@ -155,16 +155,20 @@ func drawXAxis(a draw.Area, x scale, left int) {
 	columns := a.W - left
 	ticks, unit := x.ticks(columns / 9)
 	a.Fill(left, a.W, 0, draw.Faint, '─')
-	if name := caption(x.Label, unit); a.Width(name) <= columns/4 || unit == "" {
-		unit = a.Fit(name, columns/3)
-	}
-	a.Right(1, draw.Faint.Of(unit))
+	corner := a.Right(1, draw.Faint.Of(unit))
 	for _, t := range ticks {
 		at, width := left+cellAt(t.fraction, columns, dotsAcross), a.Width(t.label)
 		a.Set(at, 0, draw.Faint, '┬')
 		if from := min(max(at-width/2, 0), a.W-width); a.Free(from, 1, width) {
 			a.Text(from, 1, draw.Faint.Of(t.label))
 		}
+	}
+	// The axis's name goes before its unit if the labels leave room, else on the line.
+	name := a.Fit(x.Label, columns/3) + " "
+	if width := a.Width(name); a.Sub(0, 0, corner, 2).Free(corner-width-1, 1, width) {
+		a.Right(1, draw.Faint.Of(caption(strings.TrimSpace(name), unit)))
+	} else if x.Label != "" {
+		a.Right(0, draw.Faint.Of(" "+strings.TrimSpace(name)))
 	}
 }
 

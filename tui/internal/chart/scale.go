@@ -41,10 +41,10 @@ func newScale(axis figure.Axis, margin float64, values []figure.Values) (scale, 
 			pad = 1
 		}
 	}
-	if s.Log || s.low < 0 || s.low > pad || s.high == 0 {
-		s.low -= pad
+	if margin > 0 && !s.Log && s.low >= 0 && s.low < s.high/3 {
+		s.low = 0 // a count or a magnitude is shown from zero when that is near
 	} else {
-		s.low = 0 // a count or a magnitude gets no room below zero
+		s.low -= pad
 	}
 	s.high += pad
 	return s, finite(s.high - s.low)

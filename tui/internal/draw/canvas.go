@@ -153,11 +153,30 @@ func (a Area) put(x, y, columns int, value cell) {
 	}
 }
 
-// Free reports whether a run of cells lies inside the area with nothing drawn
-// in it or in the cell on either side.
+// at returns a cell, or nil if it is outside the area.
+func (a Area) at(x, y int) *cell {
+	if p := a.origin.Add(image.Pt(x, y)); p.In(a.clip) {
+		return &a.canvas.cells[p.Y*a.canvas.width+p.X]
+	}
+	return nil
+}
+
+// Fade makes all that has been drawn faint, as the background of a dialog.
+func (a Area) Fade() {
+	for y := range a.H {
+		for x := range a.W {
+			if c := a.at(x, y); c != nil {
+				c.style = Faint
+			}
+		}
+	}
+}
+
+// Free reports whether a run of cells lies inside the area with nothing but
+// shading in it or in the cell on either side.
 func (a Area) Free(x, y, columns int) bool {
 	for i := x - 1; i <= x+columns; i++ {
-		if p := a.origin.Add(image.Pt(i, y)); p.In(a.clip) && a.canvas.cells[p.Y*a.canvas.width+p.X].char != 0 {
+		if c := a.at(i, y); c != nil && c.char != 0 && c.style != Expected {
 			return false
 		}
 	}

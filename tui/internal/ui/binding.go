@@ -16,10 +16,8 @@ type Screen interface {
 	Draw(draw.Area)
 }
 
-// Typist is a screen that takes text.
+// Typist is a screen that takes text, so that no letter is a command in it.
 type Typist interface {
-	// Typing reports whether letters go to the screen now, and so are no commands.
-	Typing() bool
 	// Type gets the keys that none of the screen's bindings has.
 	Type(tea.KeyMsg)
 }
@@ -31,6 +29,9 @@ type Dialog interface {
 	Frame(theme *draw.Theme, width int) (title string, rows int)
 }
 
+// FullScreen is the rows that a dialog asks for to get all the room there is.
+const FullScreen = 1 << 20
+
 // Binding says what some keys do. The footer and the help are made from it.
 type Binding struct {
 	// Label is how the keys are written; Short is the word beside it in the
@@ -38,6 +39,8 @@ type Binding struct {
 	Label, Short, Help string
 	// Why says why the keys cannot act now.
 	Why string
+	// Urgent puts it at the front of the footer, where it always has room.
+	Urgent bool
 
 	back, forward []string
 	do            func(step int)
@@ -63,6 +66,7 @@ var (
 	UpDown    = Pair{"↑↓", []string{"up", "k"}, []string{"down", "j"}}
 	LeftRight = Pair{"←→", []string{"left", "h"}, []string{"right", "l"}}
 	PageKeys  = Pair{"pgup/dn", []string{"pgup", "shift+up", "K"}, []string{"pgdown", "shift+down", "J"}}
+	PlusMinus = Pair{"+-", []string{"-", "_"}, []string{"+", "="}}
 )
 
 // Bind calls do with -1 for the first direction and +1 for the second.
@@ -75,6 +79,12 @@ func (b Binding) Unless(disabled bool, why string) Binding {
 	if disabled && b.Why == "" {
 		b.Why = why
 	}
+	return b
+}
+
+// First makes the binding urgent.
+func (b Binding) First() Binding {
+	b.Urgent = true
 	return b
 }
 

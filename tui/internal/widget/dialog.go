@@ -48,14 +48,19 @@ func (m *Menu) explanationRows(theme *draw.Theme, width int) int {
 
 // Draw shows the menu.
 func (m *Menu) Draw(a draw.Area) {
-	width := m.nameWidth(a.Theme, a.W)
 	list, explanation := a.Top(min(len(m.Items), a.H-min(m.explanationRows(a.Theme, a.W), a.H/3)))
-	m.List.Draw(list, len(m.Items), func(i int) draw.Line {
-		return draw.Line{draw.Plain.Of(a.Pad(a.Fit(m.Items[i].Name, width), width+2)), draw.Faint.Of(m.Items[i].Summary)}
-	})
+	m.DrawRows(list)
 	if m.explanationRows(a.Theme, a.W) > 0 {
 		explanation.Paragraph(1, draw.Plain, m.Items[m.Cursor].Summary)
 	}
+}
+
+// DrawRows shows the menu without the explanation.
+func (m *Menu) DrawRows(a draw.Area) {
+	width := m.nameWidth(a.Theme, a.W)
+	m.List.Draw(a, len(m.Items), func(i int) draw.Line {
+		return draw.Line{draw.Plain.Of(a.Pad(a.Fit(m.Items[i].Name, width), width+2)), draw.Faint.Of(m.Items[i].Summary)}
+	})
 }
 
 type picker struct {

@@ -44,7 +44,7 @@ func Switch(label, help string, on bool) Field {
 	return f
 }
 
-// Form is a set of fields. Its exported parts are set before [Form.Start].
+// Form is a set of fields. Its exported parts are set before [Form.Open].
 type Form struct {
 	Title, Intro string
 	// Verb is what Enter does, as "save".
@@ -64,18 +64,13 @@ type Form struct {
 	working bool
 }
 
-// Start readies the form for a screen to draw, at the first value that is lacking.
-func (f *Form) Start(shell *ui.Shell) {
+// Open shows the form as a dialog, at the first value that is lacking.
+func (f *Form) Open(shell *ui.Shell) {
 	f.shell, f.input = shell, textinput.New()
 	f.input.Cursor.SetMode(cursor.CursorStatic)
 	f.input.CharLimit = 4096
 	f.input.Focus()
 	f.focus(max(slices.IndexFunc(f.Fields, func(field Field) bool { return field.Required && field.Value == "" }), 0))
-}
-
-// Open shows the form as a dialog.
-func (f *Form) Open(shell *ui.Shell) {
-	f.Start(shell)
 	shell.Open(f)
 }
 
@@ -127,9 +122,6 @@ func (f *Form) Bindings() []ui.Binding {
 	}
 	return append(bindings, ui.Key("esc", "back", "Leave the form", f.close))
 }
-
-// Typing is always true: in a form, no letter is a command.
-func (f *Form) Typing() bool { return true }
 
 // Type edits the field.
 func (f *Form) Type(key tea.KeyMsg) {

@@ -188,3 +188,20 @@ func Mark(v figure.Verdict) draw.Span {
 	}
 	return draw.Faint.Of("·")
 }
+
+// Diagram adds a drawing made of text, if there is one, under a blank row.
+func (p *Page) Diagram(art string) {
+	if art == "" {
+		return
+	}
+	p.Gap()
+	for line := range strings.SplitSeq(art, "\n") {
+		p.Line(draw.Plain.Of(line))
+	}
+}
+
+// Route adds the drawing of a route.
+func (p *Page) Route(r Route) {
+	rows := r.Rows(p.theme, p.width)
+	p.Drawing(rows, func(a draw.Area) { r.Draw(a.Sub(0, 0, p.width, rows)) })
+}

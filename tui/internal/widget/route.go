@@ -47,6 +47,9 @@ func (r Route) pins(theme *draw.Theme, width int) (pins []pin, rows int) {
 	add := func(place figure.Place, style draw.Style, symbol rune) {
 		p := pin{place: place, style: style, symbol: symbol, at: r.column(place.Position, width)}
 		p.from, p.to = r.column(place.Position-place.Uncertainty, width), r.column(place.Position+place.Uncertainty, width)
+		if p.to-p.from < 2 { // too short to draw
+			p.from, p.to = p.at, p.at
+		}
 		p.place.Label = theme.Fit(place.Label, width/3)
 		size := theme.Width(p.place.Label)
 		switch {
@@ -104,9 +107,11 @@ func (r Route) Draw(a draw.Area) draw.Area {
 	pins, y := r.pins(a.Theme, a.W)
 	for _, p := range pins {
 		row := y - 1 - p.row
-		a.Fill(p.from, p.to, row, p.style, '─')
-		a.Set(p.from, row, p.style, '├')
-		a.Set(p.to, row, p.style, '┤')
+		if p.to > p.from {
+			a.Fill(p.from, p.to, row, p.style, '─')
+			a.Set(p.from, row, p.style, '├')
+			a.Set(p.to, row, p.style, '┤')
+		}
 		a.Text(p.label, row, p.style.Of(p.place.Label))
 	}
 	for _, p := range pins {
@@ -151,11 +156,19 @@ func (r Route) drawLine(a draw.Area) {
 			gap := r.column(math.Abs(next.Position-m.Position), a.W) - a.Width(next.Name)/2 - 1
 			room = min(max(gap, 9), a.W/3)
 		}
-		label(a, r.column(m.Position, a.W), 1, i < 2, a.Fit(m.Name, room))
+		label(a, r.column(m.Position, a.W), 1, i < 2, shorten(a.Theme, m.Name, room))
 		if r.Distances {
 			label(a, r.column(m.Position, a.W), 2, i < 2, fmt.Sprintf("%.0f m", m.Position))
 		}
 	}
+}
+
+// shorten drops a name's last words, and then letters, until it fits.
+func shorten(theme *draw.Theme, name string, width int) string {
+	if first := theme.Wrap(name, width-1, true)[0]; theme.Width(name) > width && theme.Width(first) > 3 && !theme.ASCII {
+		name = first + "…"
+	}
+	return theme.Fit(name, width)
 }
 
 // label centres text under a column, or sets an end's against its edge, if there is room.

@@ -3,6 +3,7 @@ package widget
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/pdstation/pdstation/analysis/figure"
 	"github.com/pdstation/pdstation/analysis/si"
@@ -80,11 +81,10 @@ func (s *Scope) setView(from, span float64) {
 
 // Bindings move the cursor and the view.
 func (s *Scope) Bindings() []ui.Binding {
-	zoom := ui.Pair{Label: "+-", Back: []string{"-", "_"}, Forward: []string{"+", "="}}
 	pan := ui.Pair{Label: "<>", Back: []string{"<", "shift+left", "H"}, Forward: []string{">", "shift+right", "L"}}
 	bindings := []ui.Binding{
 		ui.LeftRight.Bind("cursor", "Move the cursor; it settles on the largest value near it", s.moveCursor),
-		zoom.Bind("zoom", "Zoom in and out at the cursor", s.zoom),
+		ui.PlusMinus.Bind("zoom", "Zoom in and out at the cursor", s.zoom),
 		pan.Bind("pan", "Pan left and right", s.pan).Unless(s.width() == 1, "everything is in view; zoom in with + first"),
 		ui.Key("c", "2nd cursor", "Leave a second cursor here and measure from it, or remove it", func() {
 			s.reference, s.referenced = s.cursor, !s.referenced
@@ -97,6 +97,31 @@ func (s *Scope) Bindings() []ui.Binding {
 		}
 	}
 	return bindings
+}
+
+// MarkBinding moves the cursor from one mark of the first chart to the next.
+func (s *Scope) MarkBinding(short, help string) ui.Binding {
+	var places []float64
+	if len(s.panes) > 0 {
+		for _, m := range s.panes[0].Plot.Marks {
+			if f := s.fraction(m.X); f >= 0 && f <= 1 {
+				places = append(places, f)
+			}
+		}
+	}
+	slices.Sort(places)
+	places = slices.Compact(places)
+	return ui.UpDown.Bind(short, help, func(step int) {
+		i, onMark := slices.BinarySearch(places, s.cursor)
+		if !s.hasCursor {
+			i, onMark = 0, false
+		}
+		if onMark || step < 0 {
+			i += step
+		}
+		s.cursor, s.hasCursor = places[(i+len(places))%len(places)], true
+		s.setView(s.cursor-s.width()/2, s.width())
+	}).Unless(len(places) == 0, "nothing is marked")
 }
 
 // plots returns each pane's plot of a part of the axis.
@@ -168,6 +193,9 @@ func (s *Scope) pan(step int) {
 // Draw stacks the charts over a row that reads out the cursors.
 func (s *Scope) Draw(a draw.Area) {
 	const gutter = 5
+	if len(s.panes) == 0 {
+		return
+	}
 	s.cells = a.W - gutter - 1
 	charts, readout := a.Bottom(1)
 	plots := s.plots(s.from, s.width(), max(chart.Columns(charts), 1))
@@ -200,6 +228,11 @@ func (s *Scope) readout(plots []figure.Plot) draw.Line {
 	for i, p := range plots {
 		if y, ok := chart.ValueAt(p, x); ok {
 			line = append(line, draw.CurveStyle(i).Of("  "+format(y, p.Y.Unit, 3)))
+		}
+	}
+	for _, m := range plots[0].Marks {
+		if math.Abs(s.fraction(m.X)-s.cursor) < s.width()/float64(max(s.cells, 1)) && !s.referenced {
+			line = append(line, draw.Plain.Of("  "+m.Label))
 		}
 	}
 	if s.referenced {

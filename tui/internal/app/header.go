@@ -1,0 +1,118 @@
+package app
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pdstation/pdstation/tui/internal/desk"
+	"github.com/pdstation/pdstation/tui/internal/draw"
+	"github.com/pdstation/pdstation/tui/internal/ui"
+	"github.com/pdstation/pdstation/tui/internal/widget"
+)
+
+// drawHeader shows the circuit, the links and the mode. Where room is short,
+// the ports' names go first, then the circuit's.
+func (m *model) drawHeader(a draw.Area) {
+	d := m.desk
+	title := draw.Line{draw.Strong.Of("pdstation")}
+	if d.HasCircuit() {
+		title = draw.Line{draw.Strong.Of(a.Fit(d.Circuit.Name, a.W/3)), draw.Faint.Of(" · " + widget.Metres(d.Circuit.Length()))}
+	}
+	right := slices.Concat(m.links(true), m.mode(a.W >= 130))
+	if a.LineWidth(title...)+a.LineWidth(right...) > a.W {
+		right = slices.Concat(m.links(false), m.mode(false))
+	}
+	a.Sub(0, 0, a.Right(0, right...), 1).Text(0, 0, title...)
+}
+
+func (m *model) links(named bool) (line draw.Line) {
+	if !m.desk.Connected() {
+		return nil
+	}
+	for _, end := range desk.Ends {
+		line = append(line, draw.Strong.Of("  "+string(end)+" "))
+		switch unit := m.desk.Units.At(end); {
+		case unit == nil:
+			line = append(line, draw.Faint.Of("none"))
+		case !unit.Link().Up:
+			line = append(line, draw.Bad.Of("✘ down"))
+		case named && m.desk.Demo == nil:
+			line = append(line, draw.Good.Of("●"), draw.Plain.Of(" "+portName(unit.Link().Address)))
+		default:
+			line = append(line, draw.Good.Of("●"), draw.Plain.Of(" up"))
+		}
+	}
+	return line
+}
+
+// portName keeps the part of an address that tells it from another.
+func portName(address string) string {
+	address, _, _ = strings.Cut(address, "?")
+	if _, host, ok := strings.Cut(address, "://"); ok {
+		address = host
+	}
+	return strings.TrimPrefix(address, "/dev/")
+}
+
+func (m *model) mode(withPath bool) (line draw.Line) {
+	d, feed := m.desk, m.desk.Feed
+	add := func(style draw.Style, text string) { line = append(line, draw.Plain.Of("  "), style.Of(text)) }
+	if d.Emulated {
+		add(draw.Caution, "EMULATED")
+	}
+	switch {
+	case feed.Mode == desk.Replaying || d.ReadOnly:
+		add(draw.Accent, "REPLAY")
+	case feed.Held:
+		add(draw.Selected, " HELD ")
+	case d.Connected():
+		add(draw.Good, "LIVE")
+	}
+	switch elapsed := time.Since(feed.Since); {
+	case !d.Writable():
+	case feed.Mode == desk.Monitoring && feed.Position > 0 && !feed.Recording:
+		add(draw.Bad, "✘ NOT RECORDING")
+	case feed.Mode == desk.Monitoring:
+		add(draw.Bad, fmt.Sprintf("● REC %02d:%02d:%02d", int(elapsed.Hours()), int(elapsed.Minutes())%60, int(elapsed.Seconds())%60))
+	case d.Unsaved != "":
+		add(draw.Bad, "✘ NOT SAVED")
+	case feed.Mode == desk.Idle && d.Connected():
+		add(draw.Faint, "○ REC checks")
+	}
+	if withPath && d.SessionPath != "" {
+		add(draw.Faint, filepath.Base(d.SessionPath))
+	}
+	return line
+}
+
+// drawAlerts says under the tabs what is wrong with the links and the
+// recording, and returns the rest of the area.
+func (m *model) drawAlerts(a draw.Area) draw.Area {
+	d := m.desk
+	var alerts []string
+	for _, end := range desk.Ends {
+		if unit := d.Units.At(end); unit != nil && !unit.Link().Up {
+			alerts = append(alerts, fmt.Sprintf("Unit %s is down, and reconnects by itself: %s", end, unit.Link().Problem))
+		}
+	}
+	if len(alerts) == 0 && d.Feed.Problem != "" {
+		alerts = append(alerts, "No data: "+d.Feed.Problem)
+	}
+	if d.Feed.Failure != nil && d.Feed.Shown != nil {
+		alerts = append(alerts, "Stopped: "+d.Feed.Failure.Error())
+	}
+	if problem := d.RecordingProblem(); problem != "" {
+		alerts = append(alerts, problem)
+	}
+	for _, alert := range alerts {
+		page := widget.NewPage(a.Theme, a.W)
+		page.Hanging(draw.Caution.Of("! "), draw.Caution.Of(ui.Sentence(alert)))
+		var rows draw.Area
+		rows, a = a.Top(min(page.Height(), 2, a.H/6))
+		page.Draw(rows, 0)
+	}
+	return a
+}
