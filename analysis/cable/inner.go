@@ -83,6 +83,8 @@ func (m Model) shunt(s shape, f float64) complex128 {
 	inner, outer := insulationRadii(g)
 	screens := math.Log(inner/g.ConductorRadius) + math.Log1p(g.InsulationScreen/outer)
 	semicon := complex(1/g.SemiconResistivity, 0) + jOmega(f)*complex(epsilon0*g.SemiconPermittivity, 0)
-	insulation := jOmega(f) * complex(m.capacitance(s), 0) * complex(1, -g.LossTangent)
+	// Causality makes a permittivity with a constant loss angle fall slowly with frequency.
+	angle := math.Atan(g.LossTangent)
+	insulation := jOmega(f) * cmplx.Rect(m.capacitance(s)*math.Pow(f/statedFrequency, -2*angle/math.Pi), -angle)
 	return 1 / (1/insulation + complex(screens/(2*math.Pi), 0)/semicon)
 }

@@ -9,8 +9,10 @@ import (
 
 const (
 	lightSpeed = 299792458
-	mu0        = 4e-7 * math.Pi
-	epsilon0   = 1 / (mu0 * lightSpeed * lightSpeed)
+	// statedFrequency is where permittivities and a cable type's values hold.
+	statedFrequency = 1e6
+	mu0             = 4e-7 * math.Pi
+	epsilon0        = 1 / (mu0 * lightSpeed * lightSpeed)
 )
 
 type metal struct {

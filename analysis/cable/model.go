@@ -101,10 +101,9 @@ func (m Model) Geometry() analysis.Geometry { return m.g }
 
 // Cable returns the cable type that a circuit needs, without name or geometry.
 func (m Model) Cable() analysis.Cable {
-	const stated = 1e6
 	mode := m.Modes()[0]
 	impedance, _ := m.Lossless(mode)
-	line := m.Line(mode, stated)
+	line := m.Line(mode, statedFrequency)
 	return analysis.Cable{Insulation: m.insulation, Impedance: impedance, Velocity: line.Velocity(), Attenuation: real(line.Gamma())}
 }
 

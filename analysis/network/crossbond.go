@@ -35,7 +35,7 @@ func (l links) admittance(turn complex128, f float64) [2][2]complex128 {
 	}
 	// Each lead bridges its joint's gap. In the box its inner conductor meets the
 	// next lead's outer one, whose outside is a plain inductance.
-	lead := NewMedium(analysis.Cable{Impedance: cmp.Or(l.Impedance, coaxialImpedance), Velocity: coaxialVelocity}).Line(length, f)
+	lead := Medium{Impedance: cmp.Or(l.Impedance, coaxialImpedance), Velocity: coaxialVelocity}.Line(length, f)
 	self, mutual := lead.A/lead.B, -1/lead.B
 	outside := 1 / RLC{R: length * leadResistance, L: cmp.Or(l.Inductance, length*leadInductance)}.Impedance(f)
 	box := self*(1-turn)*(1-back) + outside

@@ -13,7 +13,7 @@ import (
 
 const (
 	// strap is the resistance of a direct connection, which a nodal matrix needs, in ohms.
-	strap = 1e-5
+	strap = 1e-6
 	// typicalEarthing is a substation's (Lafaia §5.1.1), in ohms.
 	typicalEarthing = 5
 )
@@ -56,6 +56,9 @@ func NewThreePhase(c analysis.Circuit) (ThreePhase, error) {
 				return ThreePhase{}, fmt.Errorf("section %d: %w", i+1, err)
 			}
 			span.cable, types, t.cables = len(types), append(types, s.Cable), append(t.cables, model)
+		}
+		if i == len(c.Sections)-1 {
+			s.Then = analysis.Junction{}
 		}
 		switch s.Then.Kind {
 		case analysis.CrossBond:

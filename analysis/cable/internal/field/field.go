@@ -131,12 +131,10 @@ func factor(potentials *mat.Dense, n int) (float64, error) {
 
 // panel is the mean of [green] over charges spread from a to b.
 func panel(p, a, b complex128) float64 {
-	middle := (a + b) / 2
-	image := math.Log(cmplx.Abs(middle)) + meanLog(p, 1/cmplx.Conj(a), 1/cmplx.Conj(b))
-	if cmplx.Abs(middle) < 0.8 {
-		image = math.Log(cmplx.Abs(1 - p*cmplx.Conj(middle))) // far from the screen the midpoint is enough
-	}
-	return image - meanLog(p, a, b)
+	// The images are never near, so two Gauss points serve for them.
+	middle, half := (a+b)/2, (b-a)*complex(0.5/math.Sqrt(3), 0)
+	image := (1 - p*cmplx.Conj(middle-half)) * (1 - p*cmplx.Conj(middle+half))
+	return math.Log(real(image)*real(image)+imag(image)*imag(image))/4 - meanLog(p, a, b)
 }
 
 // meanLog is the mean of ln|p − q| for q from a to b.
@@ -144,6 +142,6 @@ func meanLog(p, a, b complex128) float64 {
 	length := cmplx.Abs(b - a)
 	local := (p - a) / (b - a) * complex(length, 0)
 	y := math.Abs(imag(local))
-	integral := func(x float64) float64 { return x*math.Log(math.Hypot(x, y)) - x + y*math.Atan2(x, y) }
+	integral := func(x float64) float64 { return x*math.Log(x*x+y*y)/2 - x + y*math.Atan2(x, y) }
 	return (integral(length-real(local)) - integral(-real(local))) / length
 }
