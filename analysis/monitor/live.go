@@ -61,7 +61,7 @@ func Live(ctx context.Context, circuit analysis.Circuit, units analysis.Units, r
 	arrivals := make(chan arrival)
 	go func() {
 		defer close(arrivals)
-		acquire(ctx, units, chosen, o, arrivals)
+		acquire(ctx, chosen, arrivals)
 	}()
 	for a := range arrivals {
 		if err == nil {
@@ -157,7 +157,8 @@ type arrival struct {
 const retryEvery = 250 * time.Millisecond
 
 // acquire sends arrivals until the run is over. The receiver takes every one.
-func acquire(ctx context.Context, units analysis.Units, chosen roles, o Options, out chan<- arrival) {
+func acquire(ctx context.Context, chosen roles, out chan<- arrival) {
+	units, o := chosen.units, chosen.options
 	var outage string
 	last := time.Now() // of the last capture
 	var down time.Time

@@ -21,7 +21,11 @@ const (
 
 // roles are the acquisitions that a pair of units repeats.
 type roles struct {
-	a, b analysis.Acquisition
+	units   analysis.Units
+	options Options
+	a, b    analysis.Acquisition
+	// span is the length of a window, should one be needed.
+	span float64
 	// timed is set when both ends start by a shared clock.
 	timed bool
 	// ferrite is set when the far end's ferrite is switched on for every other capture.
@@ -31,7 +35,7 @@ type roles struct {
 }
 
 func chooseRoles(circuit analysis.Circuit, units analysis.Units, o Options) (roles, error) {
-	var r roles
+	r := roles{units: units, options: o, span: echoSpan(circuit)}
 	var can [2]analysis.Capabilities
 	for i, end := range []analysis.End{analysis.A, analysis.B} {
 		unit := units.At(end)
@@ -41,11 +45,7 @@ func chooseRoles(circuit analysis.Circuit, units analysis.Units, o Options) (rol
 		if can[i] = unit.Identity().Can; !can[i].Record {
 			return r, fmt.Errorf("the %s at %s cannot record waveforms, so it cannot monitor; use a measurement unit or an oscilloscope", unit.Identity().Model, end)
 		}
-		request := analysis.Acquisition{Role: analysis.Listen, Duration: o.Duration, Rate: o.Rate}
-		if can[i].Windows && (o.Windows || slow(unit.Link(), o)) {
-			request.Window = echoSpan(circuit)
-		}
-		*[]*analysis.Acquisition{&r.a, &r.b}[i] = request
+		*[]*analysis.Acquisition{&r.a, &r.b}[i] = analysis.Acquisition{Role: analysis.Listen, Duration: o.Duration, Rate: o.Rate}
 	}
 	a, b := can[0], can[1]
 	switch {
@@ -64,8 +64,8 @@ func chooseRoles(circuit analysis.Circuit, units analysis.Units, o Options) (rol
 	default:
 		return r, errors.New("these two units cannot be synchronised: they neither inject and answer pulses nor share a clock; monitor from one end")
 	}
-	if span := max(r.a.Window, r.b.Window); span > 0 {
-		r.how += "; windows of " + si.Format(span, "s") + " round triggers"
+	if r.window(units.A) > 0 || r.window(units.B) > 0 {
+		r.how += "; windows of " + si.Format(r.span, "s") + " round triggers"
 	}
 	return r, nil
 }
@@ -80,6 +80,7 @@ func (r *roles) single(request *analysis.Acquisition, can analysis.Capabilities,
 // requests returns the acquisitions for capture n.
 func (r roles) requests(n int) (a, b analysis.Acquisition) {
 	a, b = r.a, r.b
+	a.Window, b.Window = r.window(r.units.A), r.window(r.units.B)
 	if r.timed {
 		a.At = time.Now().Add(startNotice)
 		b.At = a.At
@@ -87,6 +88,15 @@ func (r roles) requests(n int) (a, b analysis.Acquisition) {
 	a.FerriteOn = r.ferrite && n%2 == 1
 	b.FerriteOn = a.FerriteOn
 	return a, b
+}
+
+// window is zero for whole records. It is asked for each capture, because a
+// link's speed may only show once a record has crossed it.
+func (r roles) window(unit analysis.Unit) float64 {
+	if unit != nil && unit.Identity().Can.Windows && (r.options.Windows || slow(unit.Link(), r.options)) {
+		return r.span
+	}
+	return 0
 }
 
 func slow(link analysis.Link, o Options) bool {

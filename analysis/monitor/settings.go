@@ -3,7 +3,6 @@ package monitor
 import (
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission"
-	"github.com/pdstation/pdstation/analysis/figure"
 	"github.com/pdstation/pdstation/analysis/locate"
 )
 
@@ -16,10 +15,8 @@ func Commissioned(checks []analysis.Check) locate.Settings {
 			*factor = correction
 		}
 	}
-	for _, c := range commission.Latest(checks) {
-		if v, ok := c.Value("propagation_time_s"); ok && c.Name == "propagation" && c.Verdict == figure.Pass {
-			s.PropagationTime = v.Value
-		}
+	if v, ok := commission.PropagationTime(checks); ok {
+		s.PropagationTime = v.Value
 	}
 	return s
 }

@@ -33,8 +33,9 @@ var (
 	sansFont = font.Font{Typeface: "Liberation", Variant: "Sans", Size: 9}
 )
 
-// plotSVG draws a plot. The SVG writer escapes all text, so the result is safe in a page.
-func plotSVG(f figure.Plot) (template.HTML, error) {
+// plotSVG draws a plot, twice as wide if it stands alone. The SVG writer
+// escapes all text, so the result is safe in a page.
+func plotSVG(f figure.Plot, alone bool) (template.HTML, error) {
 	p := plot.New()
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = gridInk, gridInk
@@ -61,8 +62,11 @@ func plotSVG(f figure.Plot) (template.HTML, error) {
 	setAxis(&p.Y, f.Y, 0.05)
 	p.Add(marks(f.Marks))
 
-	const width, height = 320, 190
-	canvas := vgsvg.New(width, height)
+	width := vg.Length(320)
+	if alone {
+		width = 660
+	}
+	canvas := vgsvg.New(width, 190)
 	p.Draw(key.draw(draw.Crop(draw.New(canvas), 0, -4, 2, -2), p.X.Tick.Label))
 	var svg bytes.Buffer
 	if _, err := canvas.WriteTo(&svg); err != nil {

@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/pflag"
 	"golang.org/x/term"
 
-	"github.com/pdstation/pdstation/device/emulator"
 	"github.com/pdstation/pdstation/device/session"
 	"github.com/pdstation/pdstation/tui"
 )
@@ -48,17 +47,14 @@ func openScreens(root *cobra.Command) {
 }
 
 func demoCommand() *cobra.Command {
-	var scenarios strings.Builder
-	for _, s := range emulator.Scenarios() {
-		fmt.Fprintf(&scenarios, "\n  %-20s %s", s.Name, s.Description)
-	}
 	command := &cobra.Command{
 		Use:     "demo",
 		Short:   "Try the TUI on two emulated units",
 		GroupID: groupField,
 		Long: `Leads through commissioning two emulated units, then shows discharges piling up at a
 joint. It is recorded like a real session. A scenario plants a fault to find and mend:
-` + scenarios.String(),
+
+` + scenarioList(),
 		Example: `  pdstation demo
   pdstation demo --scenario parallel-earth --circuit pilc`,
 		Args: cobra.NoArgs,

@@ -45,16 +45,8 @@ func (f *siteFlags) open(ctx context.Context) (s site, err error) {
 	if s.circuit, err = f.circuit.load(); err != nil {
 		return s, err
 	}
-	if f.a == f.b {
-		return s, usagef("--a and --b name the same port; each end needs its own unit")
-	}
-	for address, unit := range map[string]*analysis.Unit{f.a: &s.units.A, f.b: &s.units.B} {
-		if address == "" {
-			continue
-		}
-		if *unit, err = device.Open(ctx, address); err != nil {
-			return s, errors.Join(err, s.units.Close())
-		}
+	if s.units, err = device.OpenUnits(ctx, f.a, f.b); err != nil {
+		return s, err
 	}
 	if s.session, err = openSession(f.session, s.circuit); err != nil {
 		return s, errors.Join(err, s.units.Close())
