@@ -26,6 +26,8 @@ type calibration struct {
 	correction spectrum
 	// misfit is the rms error of the model on its references, as a share of the signal.
 	misfit float64
+	// size is how much larger a known source looked than it is; zero when none was known.
+	size float64
 }
 
 // guess is one setting of the unknowns and its cost.
@@ -43,10 +45,10 @@ func byCost(a, b guess) int { return cmp.Compare(a.cost, b.cost) }
 func (t *trial) calibrate() calibration {
 	var starts []guess
 	for _, near := range t.nearEnds() {
-		starts = append(starts, t.findEchoes(near)...)
+		found := t.findEchoes(near)
+		slices.SortStableFunc(found, byCost)
+		starts = append(starts, found[:min(len(found), 3)]...)
 	}
-	slices.SortStableFunc(starts, byCost)
-	starts = starts[:min(len(starts), t.tries())]
 	for i := range starts {
 		starts[i] = t.descend(starts[i].knobs, t.everyKnob(), t.n, 5)
 	}
@@ -65,13 +67,6 @@ func (t *trial) calibrate() calibration {
 	return t.conclude(best)
 }
 
-func (t *trial) tries() int {
-	if t.references[0].source == discharge {
-		return 8
-	}
-	return 3
-}
-
 // follow fits the route again from where an earlier calibration left it.
 func (t *trial) follow(c calibration) calibration {
 	p := make(knobs, t.timing(len(t.references)))
@@ -84,6 +79,9 @@ func (t *trial) conclude(best guess) calibration {
 	c := calibration{knobs: best.knobs, covariance: best.covariance, correction: t.correction(best.knobs)}
 	ref := t.references[0]
 	size := t.predict(best.knobs, 0, len(ref.samples))
+	if ref.source == calibrator && ref.size > 0 {
+		c.size = math.Abs(size) / ref.size
+	}
 	var misfit, power float64
 	for i, v := range ref.samples {
 		if math.Abs(v) > 4 {
@@ -119,29 +117,46 @@ func (t *trial) align(p knobs) {
 	}
 }
 
-// nearEnds fits the first pulse from a lightly and a heavily damped start.
+// nearEnds fits the first pulse from several starts, and returns the ends
+// that are worth trying on the echoes.
 func (t *trial) nearEnds() []knobs {
 	free := slices.Clone(t.local)
 	for i := range t.references {
 		free = append(free, t.timing(i))
 	}
 	var found []guess
-	for _, damping := range []float64{-1, 1} {
+	for _, start := range [][2]float64{{-1, 0}, {1, 0}, {0, 1.5}} {
 		p := make(knobs, t.timing(len(t.references)))
-		p[t.damping] = damping * t.doubts[t.damping]
+		p[t.local[0]], p[t.local[2]] = start[0]*t.doubts[t.local[0]], start[1]*t.doubts[t.local[2]]
 		if t.references[0].source == discharge {
+			// The cable has shaped this pulse too, so it tells little of the end.
 			p[t.place()] = 0.5
 			t.align(p)
-			found = append(found, guess{knobs: p}) // the cable has shaped this pulse too
+			found = append(found, guess{knobs: p})
 			continue
 		}
 		t.align(p)
 		found = append(found, t.descend(p, free, t.early(), 12))
 	}
-	if t.references[0].source == discharge {
-		return []knobs{found[0].knobs, found[1].knobs}
+	slices.SortStableFunc(found, byCost)
+	best := found[0].knobs
+	if !t.coupled {
+		return []knobs{best, found[1].knobs}
 	}
-	return []knobs{slices.MinFunc(found, byCost).knobs}
+	return []knobs{t.withResistance(best, 0.15), t.withResistance(best, 0.7), t.withResistance(best, 2.5)}
+}
+
+// withResistance sets a coupler's resistance to a multiple of the cable's
+// impedance. It keeps the loop's time constants, which are all that the first
+// pulse shows, while it changes how the end reflects.
+func (t *trial) withResistance(p knobs, multiple float64) knobs {
+	p = slices.Clone(p)
+	cable := t.spans[0].cable.typical.Impedance
+	growth := math.Log(cable * (1 + multiple) / (cable + coupler.R*p.factor(t.local[0])))
+	p[t.local[0]] = math.Log(multiple * cable / coupler.R)
+	p[t.local[1]] += growth
+	p[t.local[2]] -= growth
+	return p
 }
 
 // withVelocity changes the velocity, and keeps a discharge's echo where it was.
@@ -157,6 +172,8 @@ func (t *trial) withVelocity(p knobs, speed float64) knobs {
 // findEchoes returns the velocities, and for a discharge the places, at which
 // the model's echoes best meet the reference's.
 func (t *trial) findEchoes(near knobs) []guess {
+	t.anyLoss = true
+	defer func() { t.anyLoss = false }()
 	step := max(1, t.trip/600) / t.trip // on a long cable the echo is wide
 	places := []guess{{knobs: near}}
 	if t.references[0].source == discharge {
@@ -214,6 +231,7 @@ func (t *trial) descend(start knobs, free []knob, horizon, iterations int) guess
 				parameter.Scale = 1e4 / t.trip
 			}
 		}
+		parameter.Start = min(max(parameter.Start, parameter.Min), parameter.Max)
 		problem.Parameters = append(problem.Parameters, parameter)
 	}
 	set := func(x []float64) {
@@ -237,7 +255,7 @@ func (t *trial) descend(start knobs, free []knob, horizon, iterations int) guess
 // which is measured back from the far end.
 func (r *route) velocityError(c calibration, position float64) float64 {
 	if c.covariance == nil {
-		return velocityDoubt * (r.length - position)
+		return r.doubts[r.speed] * (r.length - position)
 	}
 	slope := mat.NewVecDense(c.covariance.SymmetricDim(), nil)
 	for _, s := range r.spans {

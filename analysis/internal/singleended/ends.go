@@ -51,13 +51,13 @@ func (r *route) adjustableStation(typical network.Station) func(knobs) network.S
 	}
 }
 
-func (r *route) adjustableLoad(typical network.Load) func(knobs) network.Load {
+func (r *route) adjustableLoad(typical network.Load, doubt float64) func(knobs) network.Load {
 	switch load := typical.(type) {
 	case network.Station:
 		station := r.adjustableStation(load)
 		return func(p knobs) network.Load { return station(p) }
 	case network.RLC:
-		branch := r.adjustable(load, 1.2)
+		branch := r.adjustable(load, doubt)
 		return func(p knobs) network.Load { return branch(p) }
 	default:
 		return func(knobs) network.Load { return typical }
@@ -65,18 +65,16 @@ func (r *route) adjustableLoad(typical network.Load) func(knobs) network.Load {
 }
 
 func (r *route) addNearEnd(end network.Termination, kind analysis.Kind) {
-	isolated := kind == analysis.Open
-	if isolated {
+	if r.coupled = kind == analysis.Open; r.coupled {
 		end.Load = coupler
 	}
-	r.damping = knob(len(r.doubts)) // the load's first knob: a coupler's resistance
-	load := r.adjustableLoad(end.Load)
+	load := r.adjustableLoad(end.Load, 1.2)
 	var beside, bypass func(knobs) network.Load
-	if isolated {
-		beside = r.adjustableLoad(stray)
+	if r.coupled {
+		beside = r.adjustableLoad(stray, 1.2)
 	}
 	if end.Bypass != nil {
-		bypass = r.adjustableLoad(end.Bypass)
+		bypass = r.adjustableLoad(end.Bypass, 1)
 	}
 	r.near = part[nearEnd]{knobs: r.since(0), build: func(p knobs) func(int, float64) nearEnd {
 		branch, strayAt, bypassAt := load(p), admittance(beside, p), admittance(bypass, p)
@@ -113,7 +111,7 @@ func admittance(load func(knobs) network.Load, p knobs) func(f float64) complex1
 
 func (r *route) addFarEnd(typical network.Load) {
 	first := len(r.doubts)
-	load := r.adjustableLoad(typical)
+	load := r.adjustableLoad(typical, 0.5)
 	r.far[0] = part[complex128]{knobs: r.since(first), build: func(p knobs) func(int, float64) complex128 {
 		l := load(p)
 		return func(_ int, f float64) complex128 { return l.Impedance(f) }

@@ -16,8 +16,9 @@ const (
 	lead = 96
 	// bandNoise is the variance that the band's taper leaves of unit white noise.
 	bandNoise = 0.46
-	// maxBlock bounds a pattern's length in a record's own samples.
-	maxBlock = 1 << 22
+	// maxPeriod bounds a pattern's length on the grid, and maxBlock in a record's own samples.
+	maxPeriod = 1 << 13
+	maxBlock  = 1 << 22
 )
 
 // A spectrum has one value for each bin of a grid, and nothing at 0 Hz.
@@ -39,10 +40,7 @@ type grid struct {
 
 func newGrid(c analysis.Circuit, interval float64) (*grid, error) {
 	trip := 2 * c.Delay(c.Length())
-	period, longest := 2.5*trip+min(25*trip, 80e-6), 4096.0
-	if trip < 6e-6 {
-		longest *= 2
-	}
+	period := 2.5*trip + min(60*trip, 72e-6)
 	switch {
 	case !(trip >= 12*interval):
 		return nil, fmt.Errorf("an echo returns within %s, too soon for samples %s apart: sample faster", si.Format(trip, "s"), si.Format(interval, "s"))
@@ -50,7 +48,7 @@ func newGrid(c analysis.Circuit, interval float64) (*grid, error) {
 		return nil, fmt.Errorf("samples %s apart are too fine for echoes %s apart: sample more slowly", si.Format(interval, "s"), si.Format(trip, "s"))
 	}
 	g := &grid{interval: interval, decimation: 1}
-	for period/g.step() > longest || c.Sensor.HighCut > 0 && 9*c.Sensor.HighCut*g.step() < 1 && trip > 200*g.step() {
+	for period/g.step() > maxPeriod || c.Sensor.HighCut > 0 && 9*c.Sensor.HighCut*g.step() < 1 && trip > 200*g.step() {
 		g.decimation *= 2
 	}
 	g.n = fft.Len(max(int(period/g.step()), 1024, 4096/g.decimation))

@@ -14,12 +14,15 @@ const (
 	// refitEvery is the records after which an injection is fitted again, to
 	// follow the cable's temperature.
 	refitEvery = 256
+	// maxShots is how many of a calibrator's pulses are fitted together.
+	maxShots = 4
 	// teachingSNR is how strong a discharge must be to stand in for a calibrator.
 	teachingSNR = 25
 )
 
 // Calibrate learns the cable's velocity and loss and the sensor's end from a
-// record of a calibrator's pulse at that end, or of a listed injection.
+// record of a calibrator's pulse at that end, or of a listed injection. The
+// first few calls each add to the fit.
 func (a *Analyser) Calibrate(r *analysis.Record) error {
 	if err := a.listen(r); err != nil {
 		return err
@@ -43,8 +46,11 @@ func (a *Analyser) Calibrate(r *analysis.Record) error {
 	if err := a.longEnough(ref); err != nil {
 		return err
 	}
-	ref.ferrite = ferriteState(r)
-	a.adopt(newTrial(a.route, []*reference{ref}).calibrate(), calibrator)
+	ref.ferrite, ref.size = ferriteState(r), a.calibratorCharge
+	if len(a.shots) < maxShots {
+		a.shots = append(a.shots, ref)
+		a.fit(a.shots, len(a.shots) == 1)
+	}
 	return nil
 }
 
@@ -53,11 +59,6 @@ func (a *Analyser) longEnough(ref *reference) error {
 		return fmt.Errorf("the record ends before the far end's echo: keep at least %s after the pulse", si.Format(1.3*g.trip*g.step(), "s"))
 	}
 	return nil
-}
-
-func (a *Analyser) adopt(c calibration, from source) {
-	a.calibration, a.taughtBy, a.taught = c, from, true
-	a.patterns = [2]*patterns{}
 }
 
 // listen makes the grid and the channel suit a record.
@@ -71,9 +72,9 @@ func (a *Analyser) listen(r *analysis.Record) error {
 		if err != nil {
 			return err
 		}
-		a.route, a.channel, a.references = newRoute(a.circuit, a.end, g), &channel{grid: g}, [2]*reference{}
+		a.route, a.channel, a.references, a.shots = newRoute(a.circuit, a.end, g, a.speedDoubt), &channel{grid: g}, [2]*reference{}, nil
 		// The knobs hold on any grid; the correction is that of one converter.
-		if a.calibration.correction = nil; !a.taught {
+		if a.calibration.correction = nil; a.taughtBy == nothing {
 			a.calibration.knobs = make(knobs, len(a.route.doubts))
 		}
 	}
@@ -122,7 +123,7 @@ func (a *Analyser) learnInjection(r *analysis.Record) error {
 	}
 	isNew := a.references[state] == nil
 	a.references[state] = ref
-	a.refit(isNew)
+	a.fit(a.references[:], isNew)
 	if hasSecond(w) && c.direction == nil {
 		early := func(x []float32) []float64 {
 			return window(c.filter(x, c.whitening, c.noise), first-lead, lead+int(min(0.7*c.trip, 4e-6/c.step())))
@@ -133,20 +134,20 @@ func (a *Analyser) learnInjection(r *analysis.Record) error {
 			a.references[state], c.direction = ref, nil
 			return err
 		}
-		a.refit(false)
+		a.fit(a.references[:], false)
 	}
 	return nil
 }
 
-// refit fits the route to the injections kept, afresh or from where it stands.
-func (a *Analyser) refit(afresh bool) {
-	t := newTrial(a.route, slices.DeleteFunc(slices.Clone(a.references[:]), func(r *reference) bool { return r == nil }))
+// fit fits the route to the references that are not nil, afresh or from where it stands.
+func (a *Analyser) fit(references []*reference, afresh bool) {
+	t := newTrial(a.route, slices.DeleteFunc(slices.Clone(references), func(r *reference) bool { return r == nil }))
 	if afresh || a.calibration.covariance == nil {
-		a.adopt(t.calibrate(), injector)
+		a.calibration = t.calibrate()
 	} else {
-		a.adopt(t.follow(a.calibration), injector)
+		a.calibration = t.follow(a.calibration)
 	}
-	a.sinceFit = 0
+	a.taughtBy, a.sinceFit, a.patterns = t.references[0].source, 0, [2]*patterns{}
 }
 
 // learnDischarge lets the strongest lone discharge stand in for a calibrator.
@@ -171,6 +172,6 @@ func (a *Analyser) learnDischarge(p *patterns, stretches []*stretch, state int) 
 	}
 	if ref != nil {
 		ref.source, ref.ferrite = discharge, state
-		a.adopt(newTrial(a.route, []*reference{ref}).calibrate(), discharge)
+		a.fit([]*reference{ref}, true)
 	}
 }

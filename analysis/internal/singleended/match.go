@@ -10,7 +10,7 @@ import (
 
 // shapeDoubt is the share of a first pulse's energy by which it may differ from
 // its zone's at no cost: the shape hints at the place, but the echo decides.
-const shapeDoubt = 0.01
+const shapeDoubt = 0.08
 
 // A score is the energy that a pattern explains, in units of the noise's
 // variance. That is twice the logarithm of its likelihood.
@@ -19,8 +19,8 @@ const shapeDoubt = 0.01
 type survey struct {
 	scores []float32 // by cell
 	times  []float32 // of the first pulse, by cell
-	// grace is what each zone's score has been let off for the first pulse's shape.
-	grace   []float64
+	// firsts is what each zone is credited with for the first pulse.
+	firsts  []float64
 	foreign float64 // the best score of a pulse from outside
 	// outside returns the train of that pulse.
 	outside func() []float64
@@ -66,7 +66,7 @@ func strongest(width float64, f func(t float64) float64) (at, value float64) {
 func (p *patterns) survey(y []float64, width float64) *survey {
 	s := &p.scratch
 	p.transform(s.data, y)
-	out := &survey{scores: make([]float32, p.cells()), times: make([]float32, p.cells()), grace: make([]float64, len(p.zones))}
+	out := &survey{scores: make([]float32, p.cells()), times: make([]float32, p.cells()), firsts: make([]float64, len(p.zones))}
 	room := float64(len(y) - lead)
 	alone := make([]float64, len(p.zones))
 	for i := range p.zones {
@@ -74,9 +74,9 @@ func (p *patterns) survey(y []float64, width float64) *survey {
 	}
 	best := floats.Max(alone)
 	for i, z := range p.zones {
-		out.grace[i] = min(best-alone[i], shapeDoubt*best)
-		for cell := z.from; cell < z.to; cell++ {
-			out.scores[cell] += float32(out.grace[i])
+		out.firsts[i] = min(best, alone[i]+shapeDoubt*best)
+		for cell := z.from; cell < z.to && !p.merged(&z, float64(cell)*p.cellSize()); cell++ {
+			out.scores[cell] += float32(out.firsts[i] - alone[i])
 		}
 	}
 	for pair := range slices.Chunk(p.foreign, 2) {
@@ -141,6 +141,12 @@ func overshoot(amplitude, correlation, energy float64) float64 {
 		return 0
 	}
 	return 2*expected*over + 2*over*over
+}
+
+// merged reports whether the far end's echo runs into the first pulse, so that
+// only their joint shape tells the position.
+func (p *patterns) merged(z *zone, position float64) bool {
+	return (p.length-position)*z.sooner < 5*z.direct.width
 }
 
 func (p *patterns) zoneAt(cell int) int {

@@ -16,6 +16,8 @@ const (
 	zoneMismatch = 0.003
 	maxZones     = 28
 	maxCells     = 3000
+	// firstShare of the threshold is asked of a first pulse; its echoes may make up the rest.
+	firstShare = 0.8
 	// nanocoulomb is the charge of a pattern.
 	nanocoulomb = 1e-9
 )
@@ -108,7 +110,9 @@ func newPatterns(r *route, c calibration, ferrite int, gain spectrum, threshold 
 	for cell := 0; cell < r.cells(); cell = p.zones[len(p.zones)-1].to {
 		p.zones = append(p.zones, p.zoneFrom(cell))
 	}
-	p.addForeign(p.answers.behind, 0)
+	if !r.coupled {
+		p.addForeign(p.answers.behind, 0)
+	}
 	if !r.isolated {
 		p.addForeign(p.answers.beyond, r.length)
 	}
@@ -119,7 +123,7 @@ func newPatterns(r *route, c calibration, ferrite int, gain spectrum, threshold 
 	}
 	p.addTemplates()
 	var err error
-	p.bank, err = filterbank.New(p.templates, noise.White(1, 1), filterbank.Options{Threshold: threshold})
+	p.bank, err = filterbank.New(p.templates, noise.White(1, 1), filterbank.Options{Threshold: firstShare * threshold})
 	return p, err
 }
 

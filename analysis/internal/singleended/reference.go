@@ -13,15 +13,18 @@ import (
 type source int
 
 const (
-	calibrator source = iota // a charge at the sensor's end
-	injector                 // a known voltage in the loop
-	discharge                // a discharge at an unknown place, for want of better
+	nothing    source = iota
+	calibrator        // a charge at the sensor's end
+	injector          // a known voltage in the loop
+	discharge         // a discharge at an unknown place, for want of better
 )
 
 // reference is a pattern of echoes from which the route is learnt.
 type reference struct {
 	source  source
 	ferrite int
+	// size is that of the source, in units of drive; zero when unknown.
+	size float64
 	// samples hold the first pulse near index lead.
 	samples []float64
 	weights []float64
@@ -32,10 +35,10 @@ type reference struct {
 // newReference cuts a pattern from y around its first pulse. The gain is that
 // which y came through, and pulse is nil unless it was injected.
 func newReference(g *grid, y []float64, first int, gain spectrum, pulse *analysis.Injection) *reference {
-	ref := &reference{samples: window(y, first-lead, min(g.n*3/4, len(y)-first+lead-8)), drive: g.spectrum()}
+	ref := &reference{source: calibrator, samples: window(y, first-lead, min(g.n*3/4, len(y)-first+lead-8)), drive: g.spectrum()}
 	for k := 1; k < g.bins; k++ {
 		if ref.drive[k] = scaled(gain[k], 1/g.step()); pulse != nil {
-			ref.source = injector
+			ref.source, ref.size = injector, 1
 			ref.drive[k] *= network.PulseSpectrum(*pulse, g.frequency(k))
 		}
 	}
@@ -74,10 +77,12 @@ type trial struct {
 	answers        *answers
 	direct, echo   spectrum
 	model, scratch []float64
+	// anyLoss lets the echoes take whatever size fits, while the loss is unknown.
+	anyLoss bool
 }
 
 func newTrial(r *route, references []*reference) *trial {
-	return &trial{r, references, r.newAnswers(), r.spectrum(), r.spectrum(), make([]float64, r.n), nil}
+	return &trial{r, references, r.newAnswers(), r.spectrum(), r.spectrum(), make([]float64, r.n), nil, false}
 }
 
 func (t *trial) place() knob       { return knob(len(t.doubts)) }
@@ -102,9 +107,15 @@ func (t *trial) predict(p knobs, i, samples int) float64 {
 	}
 	t.delay(t.direct, lead+p[t.timing(i)]-(t.travelTime(p, 0)-t.travelTime(p, position))/t.step())
 	t.waves(t.model, nil, t.direct, nil)
-	var cross, power float64
-	for j, w := range ref.weights[:samples] {
-		cross, power = cross+w*w*t.model[j]*ref.samples[j], power+w*w*t.model[j]*t.model[j]
+	return ref.multiple(t.model, 0, samples)
+}
+
+// multiple returns the multiple of a model that best fits a range of the samples.
+func (ref *reference) multiple(model []float64, from, to int) float64 {
+	cross, power := 0.0, 1e-300
+	for j := from; j < to; j++ {
+		w := ref.weights[j] * ref.weights[j]
+		cross, power = cross+w*model[j]*ref.samples[j], power+w*model[j]*model[j]
 	}
 	return cross / power
 }
@@ -115,13 +126,17 @@ func (t *trial) residuals(dst []float64, p knobs, horizon int) []float64 {
 	for i, ref := range t.references {
 		samples := min(horizon, len(ref.samples))
 		size := t.predict(p, i, samples)
+		if early := t.early(); t.anyLoss && early < samples {
+			size = ref.multiple(t.model, 0, early)
+			floats.Scale(max(ref.multiple(t.model, early, samples)/size, 0.02), t.model[early:samples])
+		}
 		for j, w := range ref.weights[:samples] {
 			// Large misfits count for less: a joint that is not on file, or another pulse.
 			e := w * (ref.samples[j] - size*t.model[j])
 			dst = append(dst, e/math.Sqrt(math.Sqrt(1+e*e/16)))
 		}
-		if ref.source == injector {
-			dst = append(dst, math.Log(math.Abs(size))/0.1)
+		if ref.size > 0 {
+			dst = append(dst, math.Log(math.Abs(size)/ref.size)/0.1)
 		}
 	}
 	for k, doubt := range t.doubts {

@@ -17,22 +17,30 @@ type match struct {
 	score    float64
 	// resolution is the metres over which the echo moves by its own width.
 	resolution float64
+	merged     bool
 }
 
-// render leaves the pattern of a match, for one nanocoulomb, in the scratch's
-// model, and its derivatives by position and by time in slope and by.
+// render leaves in the scratch the pattern of a match for one nanocoulomb, its
+// direct train, and its derivatives by position and by time. Unless echo and
+// first pulse are merged, position is taken to move the echo alone.
 func (p *patterns) render(m match) {
 	s := &p.scratch
 	p.discharge(s.a, s.b, p.answers, p.knobs, m.position)
 	p.delay(s.a, m.time)
 	p.delay(s.b, m.time)
 	lines := p.spans[p.spanAt(m.position)].cable.at(p.knobs, p.grid)
-	for k, direct := range s.a {
-		s.a[k], s.b[k] = direct+s.b[k], lines[k].gamma*(s.b[k]-direct)
-		s.c[k] = s.a[k] * complex(0, -p.omega(k))
+	for k, echo := range s.b {
+		if s.c[k] = s.a[k] + echo; m.merged {
+			s.b[k] = lines[k].gamma * (echo - s.a[k])
+		} else {
+			s.b[k] = lines[k].gamma * (echo + echo)
+		}
 	}
-	p.waves(s.model, s.by, s.a, s.c)
-	p.waves(s.slope, nil, s.b, nil)
+	p.waves(s.direct, s.slope, s.a, s.b)
+	for k, v := range s.c {
+		s.a[k] = v * complex(0, -p.omega(k))
+	}
+	p.waves(s.model, s.by, s.c, s.a)
 }
 
 // trainOf returns a period of the samples that a match explains.
@@ -49,12 +57,17 @@ func (p *patterns) refine(y []float64, sv *survey, cell int) match {
 	z := &p.zones[zone]
 	m := match{position: float64(cell) * p.cellSize(), arrival: float64(sv.times[cell]), resolution: z.echo.width / z.sooner}
 	m.time = m.arrival - z.arrival - z.later*(m.position-z.middle)
+	m.merged = p.merged(z, m.position)
 	best := m
+	best.score = math.Inf(-1)
 	for range 5 {
 		p.render(m)
 		model, slope, by := p.scratch.model[:len(y)], p.scratch.slope[:len(y)], p.scratch.by[:len(y)]
 		energy, cross := floats.Dot(model, model), floats.Dot(model, y)
 		m.charge, m.score = cross/energy, cross*cross/energy
+		if direct := p.scratch.direct[:len(y)]; !m.merged {
+			m.score += sv.firsts[zone] - math.Pow(floats.Dot(direct, y), 2)/floats.Dot(direct, direct)
+		}
 		if !(m.score > best.score) {
 			m.position, m.time = (m.position+best.position)/2, (m.time+best.time)/2
 			continue
@@ -80,8 +93,10 @@ func (p *patterns) refine(y []float64, sv *survey, cell int) match {
 			break
 		}
 		m.position, m.time = m.position+step, m.time+lag-mimic*step
+		if !m.merged {
+			m.time -= z.later * step
+		}
 	}
-	best.score += sv.grace[zone]
 	return best
 }
 

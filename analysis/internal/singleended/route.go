@@ -9,8 +9,12 @@ import (
 	"github.com/pdstation/pdstation/analysis/network"
 )
 
-// velocityDoubt is the σ of a datasheet's velocity, as a share of it.
-const velocityDoubt = 0.055
+// The σ of a velocity, as a share of it: from a datasheet, and from a
+// propagation time that was measured by some other method on some other day.
+const (
+	velocityDoubt = 0.055
+	travelDoubt   = 0.01
+)
 
 // A knob indexes one unknown of a route: the logarithm of a value over its
 // typical size.
@@ -70,11 +74,12 @@ type route struct {
 	near   part[nearEnd]
 	far    [2]part[complex128] // with the ferrite off and on
 	sensor part[complex128]
-	// isolated is set when nothing lies behind the far end.
-	isolated bool
+	// coupled is set when nothing lies behind the sensor's end but a coupling
+	// capacitor, and isolated when nothing lies behind the far end.
+	coupled, isolated bool
 
-	speed, damping knob
-	local          []knob // those that shape the first pulse
+	speed knob
+	local []knob // those that shape the first pulse; a coupler's R, L and C come first
 }
 
 func (r *route) knob(doubt float64) knob {
@@ -90,13 +95,13 @@ func (r *route) since(count int) (added []knob) {
 	return added
 }
 
-func newRoute(c analysis.Circuit, end analysis.End, g *grid) *route {
+func newRoute(c analysis.Circuit, end analysis.End, g *grid, speedDoubt float64) *route {
 	model := network.New(c)
 	farKind := c.Terminal(end.Other()).Kind
 	r := &route{grid: g, length: c.Length(), isolated: farKind == analysis.Open || farKind == analysis.Short}
 	r.addNearEnd(*model.End(end), c.Terminal(end).Kind)
 	r.local = r.since(0)
-	r.speed = r.knob(velocityDoubt)
+	r.speed = r.knob(speedDoubt)
 	r.addFarEnd(model.End(end.Other()).Load)
 	joints := r.knob(0.7)
 	var start float64

@@ -12,6 +12,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
 )
@@ -20,8 +21,14 @@ const defaultThreshold = 5.5
 
 // Options adjust an Analyser. The zero value is sound.
 type Options struct {
-	// Threshold is the least strength of a first pulse, in σ of its matched filter. Zero means 5.5.
+	// Threshold is the least strength of a pulse with its echoes, in σ. Zero means 5.5.
 	Threshold float64
+	// CalibratorCharge is that of the calibrator's pulse in coulombs. Left zero, charges
+	// rest on the fitted model and the sensor's stated gain.
+	CalibratorCharge float64
+	// Travel is a propagation time in seconds measured earlier, to start from in
+	// place of the datasheet's. Zero means none.
+	Travel float64
 }
 
 // Pulse is one located discharge.
@@ -42,16 +49,16 @@ type Pulse struct {
 // Analyser locates the discharges in one end's records. It is deterministic,
 // its memory is bounded, and it is not safe for concurrent use.
 type Analyser struct {
-	circuit   analysis.Circuit
-	end       analysis.End
-	threshold float64
+	circuit                                 analysis.Circuit
+	end                                     analysis.End
+	threshold, calibratorCharge, speedDoubt float64
 
 	route       *route
 	channel     *channel
 	calibration calibration
-	taught      bool
 	taughtBy    source
-	sinceFit    int // records
+	sinceFit    int          // records
+	shots       []*reference // of a calibrator
 	// These have one entry for each state of the ferrite.
 	references [2]*reference
 	patterns   [2]*patterns
@@ -63,7 +70,14 @@ type Analyser struct {
 
 // New returns an analyser for the sensor at one end of a circuit.
 func New(c analysis.Circuit, end analysis.End, o Options) *Analyser {
-	return &Analyser{circuit: c, end: end, threshold: cmp.Or(o.Threshold, defaultThreshold)}
+	a := &Analyser{speedDoubt: velocityDoubt, circuit: c, end: end, threshold: cmp.Or(o.Threshold, defaultThreshold), calibratorCharge: o.CalibratorCharge}
+	if o.Travel > 0 {
+		a.circuit.Sections, a.speedDoubt = slices.Clone(c.Sections), travelDoubt
+		for i := range c.Sections {
+			a.circuit.Sections[i].Cable.Velocity *= c.Delay(c.Length()) / o.Travel
+		}
+	}
+	return a
 }
 
 // Add returns the discharges that it can locate in a record, in order of time.
@@ -82,7 +96,7 @@ func (a *Analyser) Add(r *analysis.Record) ([]Pulse, error) {
 		stretches = append(stretches, a.channel.stretch(r, w))
 	}
 	p, err := a.patternsFor(state)
-	if err == nil && !a.taught {
+	if err == nil && a.taughtBy == nothing {
 		a.learnDischarge(p, stretches, state)
 		p, err = a.patternsFor(state)
 	}
@@ -130,7 +144,7 @@ func (a *Analyser) report(e *event, at placing) Pulse {
 		Position:   at.position,
 		Sigma:      at.sigma,
 		Systematic: math.Hypot(shape, 2*math.Hypot(at.borrowed, r.velocityError(a.calibration, at.position))),
-		Charge:     at.charge * nanocoulomb,
+		Charge:     at.charge * nanocoulomb / cmp.Or(a.calibration.size, 1),
 		SNR:        e.SNR,
 		Ambiguous:  at.ambiguous,
 	}
@@ -141,7 +155,7 @@ func (a *Analyser) report(e *event, at placing) Pulse {
 }
 
 // PropagationTime returns the cables' phase delay at 1 MHz from end to end, and
-// whether an echo measured it. If none did, it is the datasheet's.
+// whether an echo measured it. If none did, it is the one that it started from.
 func (a *Analyser) PropagationTime() (seconds float64, measured bool) {
 	if a.calibration.covariance == nil {
 		return a.circuit.Delay(a.circuit.Length()), false
@@ -158,7 +172,7 @@ func (a *Analyser) Reason() string {
 		return ""
 	case a.problem != nil:
 		return a.problem.Error()
-	case !measured && (!a.taught || a.taughtBy == discharge):
+	case !measured && (a.taughtBy == nothing || a.taughtBy == discharge):
 		return "pulses were heard, but no echo from the far end places them: record a calibrator's pulse, or measure at both ends"
 	case !measured:
 		return "the far end returns no echo that can be heard: switch a ferrite there, or measure at both ends"

@@ -76,7 +76,7 @@ type placing struct {
 
 // temper returns what to divide an event's scores by, for a model that does not
 // quite fit it.
-func (e *event) temper() float64 { return 1 + e.misfit/(2*decisiveScore) }
+func (e *event) temper() float64 { return 1 + e.echoMisfit/(2*decisiveScore) }
 
 // alone reports whether an event's own echoes leave one place for it, or that
 // place and its mirror image.
@@ -97,25 +97,25 @@ func (p *patterns) alone(e *event) (sure, ambiguous bool) {
 	return e.foreign < bar, ambiguous
 }
 
-// unsure is an event's likelihood at each cell and from outside, the largest being one.
+// unsure is an event with its likelihood at each cell, the largest being one.
 type unsure struct {
 	*event
-	likelihood    []float32
-	mean, outside float64
+	likelihood []float32
+	top, mean  float64
+}
+
+func (u unsure) odds(score float64) float64 {
+	if exponent := (score - u.top) / (2 * u.temper()); exponent > -60 {
+		return math.Exp(min(exponent, 60))
+	}
+	return 0
 }
 
 func newUnsure(e *event) unsure {
-	top := max(float64(slices.Max(e.scores)), e.foreign)
-	odds := func(score float64) float64 {
-		if exponent := (score - top) / (2 * e.temper()); exponent > -60 {
-			return math.Exp(exponent)
-		}
-		return 0
-	}
-	u := unsure{event: e, likelihood: make([]float32, len(e.scores)), outside: odds(e.foreign)}
+	u := unsure{event: e, likelihood: make([]float32, len(e.scores)), top: max(float64(slices.Max(e.scores)), e.foreign)}
 	for cell := range e.scores {
 		// Pulses of one site may peak a cell apart.
-		v := odds(float64(slices.Max(e.scores[max(cell-1, 0):min(cell+2, len(e.scores))])))
+		v := u.odds(float64(slices.Max(e.scores[max(cell-1, 0):min(cell+2, len(e.scores))])))
 		u.likelihood[cell], u.mean = float32(v), u.mean+v/float64(len(e.scores))
 	}
 	return u
@@ -164,7 +164,7 @@ func (s *sites) place(p *patterns, events []*event) map[*event]placing {
 
 // assign returns the known site that an event very likely belongs to.
 func (s *sites) assign(p *patterns, u unsure) (placing, bool) {
-	total := u.mean + (1+s.foreign)*u.outside
+	total := u.mean + (1+s.foreign)*u.odds(u.foreign)
 	var best site
 	var bestOdds float64
 	for _, k := range s.known {
@@ -195,13 +195,9 @@ func (s *sites) discover(p *patterns, events []unsure) bool {
 	}
 	evidence := slices.Clone(s.evidence)
 	for _, u := range events {
-		for _, z := range p.zones {
+		for i, z := range p.zones {
 			// Only an echo counts, not a shape that suits the whole zone.
-			var mean float64
-			for _, v := range u.likelihood[z.from:z.to] {
-				mean += float64(v) / float64(max(z.to-z.from, p.cells()/maxZones))
-			}
-			otherwise := max(mean, u.mean, u.outside)
+			otherwise := max(u.odds(u.firsts[i]), u.mean, u.odds(u.foreign))
 			for cell := z.from; cell < z.to; cell++ {
 				evidence[cell] += math.Log(1 - siteShare + siteShare*float64(u.likelihood[cell])/otherwise)
 			}

@@ -15,6 +15,8 @@ const (
 	// the echo at that place, and this share of its first pulse anywhere.
 	echoLeftover  = 0.4
 	trainLeftover = 0.05
+	// trainMargin is the score that noise gains by the choice of a position.
+	trainMargin = 6
 	// worstMisfit is the share of a pattern's energy that a discharge may leave unexplained.
 	worstMisfit = 0.3
 )
@@ -26,12 +28,13 @@ type event struct {
 	*survey
 	best    match
 	matches []match
-	// misfit is the energy that the best explanation leaves beyond the noise.
-	misfit float64
+	// misfit is the energy that the best explanation leaves beyond the noise, and
+	// echoMisfit the part of it that bears on the position.
+	misfit, echoMisfit float64
 	// isForeign is set when it did not come from the cable.
 	isForeign bool
 	// doubtful is set when it may be the echo of a pulse that was not recorded,
-	// lacks echoes of its own, or shares them with another.
+	// lacks echoes of its own, or lies on the echo of another.
 	doubtful bool
 	train    []float64 // what has been subtracted for it
 }
@@ -121,11 +124,14 @@ func (p *patterns) separate(s *stretch, known *sites, threshold float64) []*even
 	for _, e := range crowded {
 		sep.subtract(e, -1)
 		if e.train = nil; sep.standsOut(e) {
+			tangled := sep.beside(e) > 0.3*e.SNR
 			sep.explain(e)
-			e.doubtful = true
+			e.doubtful = e.doubtful || tangled
 		}
 	}
-	events = slices.DeleteFunc(events, func(e *event) bool { return e.train == nil })
+	events = slices.DeleteFunc(events, func(e *event) bool {
+		return e.train == nil || max(e.best.score, e.foreign) < threshold*threshold+trainMargin
+	})
 	for _, e := range events {
 		e.train = nil
 	}
@@ -137,9 +143,13 @@ func (s *separator) standsOut(e *event) bool {
 	t := s.templates[e.Template]
 	from := int(math.Round(e.Time - t.Origin))
 	left := math.Abs(floats.Dot(window(s.stretch.samples, from, len(t.Samples)), t.Samples))
+	return left > 0.85*firstShare*s.threshold+echoLeftover*s.beside(e)+trainLeftover*s.shadow[min(max(int(e.Time), 0), len(s.shadow)-1)]
+}
+
+// beside returns the strength of the other trains at an event's first pulse.
+func (s *separator) beside(e *event) float64 {
 	reach := int(4*s.widths[e.Template]) + 2
-	nearby := floats.Norm(window(s.explained, int(e.Time)-reach, 2*reach+1), 2)
-	return left > 0.8*s.threshold+echoLeftover*nearby+trainLeftover*s.shadow[min(max(int(e.Time), 0), len(s.shadow)-1)]
+	return floats.Norm(window(s.explained, int(e.Time)-reach, 2*reach+1), 2)
 }
 
 func (s *separator) subtract(e *event, sign float64) {
@@ -172,6 +182,10 @@ func (s *separator) explain(e *event) {
 	e.train = e.train[:s.n*7/8] // the rest is where the period wraps round
 	e.doubtful = float64(room) < 1.1*s.trip || !s.stretch.quietBefore && e.Time < 1.1*s.trip
 	e.misfit = misfit(y, e.train)
+	if e.echoMisfit = e.misfit; !e.best.merged {
+		skip := min(lead+int(4*width), len(y))
+		e.echoMisfit = misfit(y[skip:], e.train[skip:])
+	}
 	s.subtract(e, 1)
 }
 
@@ -179,7 +193,7 @@ func (s *separator) explain(e *event) {
 // it has pulses.
 func misfit(y, train []float64) float64 {
 	const reach = 4
-	level := 0.1 * floats.Norm(train, math.Inf(1))
+	level := 0.1 * floats.Norm(train[:len(y)], math.Inf(1))
 	var sum, count float64
 	var next int
 	for i, v := range train[:len(y)] {
