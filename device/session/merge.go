@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"reflect"
 	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
@@ -92,7 +91,7 @@ func (m *merger) copyJournal() error {
 
 // had reports whether a circuit is the session's, or once was.
 func (s *Session) had(c analysis.Circuit) bool {
-	return slices.ContainsFunc(s.circuits(), func(own analysis.Circuit) bool { return reflect.DeepEqual(own, c) })
+	return slices.ContainsFunc(s.circuits(), func(own analysis.Circuit) bool { return sameCircuit(own, c) })
 }
 
 // stored is where a capture lies in one of the sources.

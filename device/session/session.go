@@ -7,12 +7,13 @@
 package session
 
 import (
+	"bytes"
 	"database/sql"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
-	"reflect"
 	"slices"
 	"sync"
 
@@ -158,7 +159,7 @@ func (s *Session) circuits() []analysis.Circuit {
 // and a note marks the change.
 func (s *Session) SetCircuit(c analysis.Circuit) error {
 	was := s.Circuit()
-	if reflect.DeepEqual(was, c) {
+	if sameCircuit(was, c) {
 		return nil
 	}
 	if err := s.add(entry{Circuit: &c}, analysis.Evidence{}); err != nil || was.Sections == nil {
@@ -166,6 +167,13 @@ func (s *Session) SetCircuit(c analysis.Circuit) error {
 	}
 	return s.AddNote(fmt.Sprintf("The circuit data changed (length %.0f m, now %.0f m). Checks made before this note were judged against the earlier data.",
 		was.Length(), c.Length()))
+}
+
+// sameCircuit compares circuits as they are stored, where an empty list is no list.
+func sameCircuit(a, b analysis.Circuit) bool {
+	first, _ := json.Marshal(a)
+	second, err := json.Marshal(b)
+	return err == nil && bytes.Equal(first, second)
 }
 
 func missing(path string) error {
