@@ -21,15 +21,15 @@ func (p *Procedure) slow() bool {
 	})
 }
 
-// repeats returns a share of the number of pulses in an average, and at least two.
+// repeats returns a share of the number of pulses in an average, and at least three, so that one can be outvoted.
 func (p *Procedure) repeats(share float64) int {
 	n := p.options.Repeats
 	if n <= 0 {
-		if n = 16; p.slow() {
-			n = 6
+		if n = 8; p.slow() {
+			n = 4
 		}
 	}
-	return max(int(math.Round(share*float64(n))), min(n, 2))
+	return max(int(math.Round(share*float64(n))), min(n, 3))
 }
 
 // request returns a short whole record's acquisition. Windows would lose the

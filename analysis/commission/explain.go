@@ -3,6 +3,7 @@ package commission
 import (
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
@@ -25,7 +26,8 @@ func (p *Pattern) predict() {
 		near = couplingCapacitor
 	}
 	predicted := p.spectrum
-	predicted.Values = make([]complex128, len(p.spectrum.Values))
+	// Half the step doubles the period, so that late multiples do not wrap round into view.
+	predicted.Step, predicted.Values = p.spectrum.Step/2, make([]complex128, 2*len(p.spectrum.Values)-1)
 	for k := range predicted.Values {
 		f := max(predicted.Frequency(k), predicted.Step/2)
 		z, zc, load := m.Solve(f).CableImpedance(e), own.Impedance(f), near.Impedance(f)
@@ -37,37 +39,62 @@ func (p *Pattern) predict() {
 			predicted.Values[k] = reflection
 		}
 	}
-	p.Predicted = predicted.Trace().Values
+	trace := predicted.Trace()
+	p.Predicted = make([]float64, len(p.Amplitudes))
+	for i := range p.Predicted {
+		p.Predicted[i] = trace.At(max(p.Start+float64(i)*p.Interval, trace.Start)) - trace.Values[0]
+	}
 }
 
-// survival returns the height at which a total reflection would arrive after a delay.
-func (p *Pattern) survival(delay float64) float64 {
-	c := *p.from.Circuit
-	var kept, all float64
-	for _, f := range series.Grid(max(p.spectrum.Start, p.spectrum.Top()/400), p.spectrum.Top(), 200) {
-		left, loss := delay/2/p.stretch(), 0.0
+// survival returns the height at which a total reflection would arrive after a
+// delay, and by how much dispersion makes its peak lag.
+func (p *Pattern) survival(delay float64) (height, lag float64) {
+	c, top := *p.from.Circuit, p.spectrum.Top()
+	frequencies := series.Grid(max(p.spectrum.Start, top/600), top, 300)
+	kept := make([]complex128, len(frequencies))
+	var all, sizes float64
+	for k, f := range frequencies {
+		left, exponent := delay/2/p.stretch(), complex128(0)
 		for i := 0; i < len(c.Sections) && left > 0; i++ {
 			s := c.Sections[i]
 			if p.from.End == analysis.B {
 				s = c.Sections[len(c.Sections)-1-i]
 			}
 			gamma, _ := network.NewMedium(s.Cable).Wave(f)
-			loss += 2 * real(gamma) * min(s.Length, left*s.Cable.Velocity)
+			exponent += (gamma - complex(0, 2*math.Pi*f/s.Cable.Velocity)) * complex(2*min(s.Length, left*s.Cable.Velocity), 0)
 			left -= s.Length / s.Cable.Velocity
 		}
-		weight := p.spectrum.Weight(f, p.spectrum.Top())
-		kept, all = kept+weight*math.Exp(-loss), all+weight
+		weight := p.spectrum.Weight(f, top)
+		kept[k] = cmplx.Exp(-exponent) * complex(weight, 0)
+		all, sizes = all+weight, sizes+cmplx.Abs(kept[k])
 	}
-	return max(kept/all, 1e-6)
+	height = max(sizes/all, 1e-6)
+	var best float64
+	for _, t := range series.Grid(0, min(p.Resolution/height, 0.1*delay), 25) {
+		var sum float64
+		for k, f := range frequencies {
+			sum += real(kept[k] * series.Turn(f*t))
+		}
+		if sum > best {
+			best, lag = sum, t
+		}
+	}
+	return height, lag
 }
 
-// slack returns how far an echo's delay may be from where the records put its source.
-func (p *Pattern) slack(e Echo) float64 {
+// size makes good an echo's losses, and allows for its dispersion.
+func (p *Pattern) size(e *Echo) {
+	height, lag := p.survival(e.Delay)
+	e.Reflection = min(max(e.Amplitude/height, -1), 1)
+	// A joint's small echo is a doublet, whose first lobe does not lag.
+	if math.Abs(e.Reflection) > 0.08 {
+		*e.Position, _ = p.Position(e.Delay - lag)
+	}
 	share := timeTolerance
 	if p.from.PropagationTime > 0 {
 		share = 0.015
 	}
-	return share*e.Delay + max(e.peak.Resolution, 0.4*p.Resolution/p.survival(e.Delay))
+	e.slack = share*e.Delay + max(e.peak.Resolution, 0.4*p.Resolution/height)
 }
 
 // The sources of an [Echo] that are no landmark.
@@ -85,11 +112,11 @@ func (p *Pattern) explain() {
 	far := 2 * transit(c) * p.stretch()
 	for i := range p.Echoes {
 		e := &p.Echoes[i]
-		e.Reflection = min(max(e.Amplitude/p.survival(e.Delay), -1), 1)
+		p.size(e)
 		nearest := c.Nearest(*e.Position)
-		expected := p.predictedNear(e.Delay, p.slack(*e))
+		expected := p.predictedNear(e.Delay, e.slack)
 		switch {
-		case math.Abs(e.Delay-p.delay(nearest.Position)) <= p.slack(*e) &&
+		case math.Abs(e.Delay-p.delay(nearest.Position)) <= e.slack &&
 			(nearest.Kind != analysis.Joint || math.Abs(e.Reflection) < mostFromJoint || math.Abs(e.Amplitude) < 2*expected):
 			e.Source = nearest.Name
 		case math.Abs(e.Amplitude) < 2*expected || p.bounces(i):
@@ -166,7 +193,8 @@ func count(echoes int) string {
 func (p *Pattern) farEcho() (delay, jitter float64, found bool) {
 	c := *p.from.Circuit
 	expected := 2 * transit(c)
-	width := min(p.Resolution/p.survival(expected), expected/8)
+	height, _ := p.survival(expected)
+	width := min(p.Resolution/height, expected/8)
 	predicted := echo.Trace{Start: p.Start, Interval: p.Interval, Values: p.Predicted}
 	shape := make([]float64, int(3*width/p.Interval))
 	for i := range shape {

@@ -102,6 +102,8 @@ type Echo struct {
 	Unexplained bool `json:"unexplained"`
 
 	peak echo.Peak
+	// slack is how far the delay may be from where the records put the source.
+	slack float64
 }
 
 // Reflections returns the pattern in the evidence of a reflection step, such as
@@ -228,10 +230,10 @@ func (v Viewpoint) near(s *shot.Shot) echo.Near {
 	near.Coupling = func(frequencies []float64, pulse []complex128) []complex128 {
 		out := make([]complex128, len(frequencies))
 		for k, f := range frequencies {
-			// Where the pulse is unknown or weak, the typical end stands in for the measured one.
-			admittance := m.Solve(f).Injection(analysis.A).A
-			if trust := series.Fade(f, 500e3, 200e3); s.Known() && trust > 0 {
-				admittance += (pulse[k]/s.Source(c.Sensor, f) - admittance) * complex(trust, 0)
+			// Where the pulse is unknown, the typical end stands in for the measured one.
+			admittance := pulse[k] / s.Source(c.Sensor, f)
+			if !s.Known() {
+				admittance = m.Solve(f).Injection(analysis.A).A
 			}
 			if out[k] = coupling(f, admittance); cmplx.IsNaN(out[k]) || cmplx.IsInf(out[k]) {
 				out[k] = 0

@@ -19,10 +19,11 @@ type Options struct {
 	Ask func(context.Context, analysis.Setup) error
 	// Probes keeps probe calibrations between sessions. Without it they last for the session.
 	Probes ProbeStore
-	// Repeats is the number of pulses in an average; zero takes 16, or 6 on a slow link.
+	// Repeats is the number of pulses in an average; zero takes 8, or 4 on a slow
+	// link. The reflection pattern takes twice as many, and quick checks half.
 	Repeats int
 	// Target is the charge in coulombs that must be detectable all along the
-	// route; zero takes 1 nC.
+	// route; zero takes 1 nC, or 5 nC on a route with PILC, which loses far more.
 	Target float64
 }
 
@@ -39,6 +40,9 @@ type Procedure struct {
 func New(circuit analysis.Circuit, units analysis.Units, store Store, options Options) *Procedure {
 	if options.Target <= 0 {
 		options.Target = 1e-9
+		if slices.ContainsFunc(circuit.Sections, func(s analysis.Section) bool { return s.Cable.Insulation == analysis.PILC }) {
+			options.Target = 5e-9
+		}
 	}
 	return &Procedure{circuit, units, store, options}
 }

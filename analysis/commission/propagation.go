@@ -33,7 +33,7 @@ func (p *Procedure) propagation(ctx context.Context, _ analysis.End) (outcome, e
 	if !ok {
 		return p.timeEcho(ctx)
 	}
-	x, err := p.exchange(ctx, leader, p.repeats(0.5))
+	x, err := p.exchange(ctx, leader, p.repeats(1))
 	if err != nil {
 		return outcome{}, err
 	}

@@ -16,7 +16,7 @@ func (p *Procedure) reflection(ctx context.Context, e analysis.End) (outcome, er
 	if why, err := p.obstacle(installation(e)...); why != nil || err != nil {
 		return undone(why), err
 	}
-	evidence, why, err := p.echoes(ctx, e, 1)
+	evidence, why, err := p.echoes(ctx, e, 2)
 	if why != nil || err != nil {
 		return undone(why), err
 	}
@@ -69,7 +69,7 @@ func (p Pattern) details() figure.Sheet {
 		}
 		if e.Unexplained {
 			row = append(row, fmt.Sprintf("%+.2f", e.Reflection), "UNEXPLAINED")
-			later, _ := p.Position(e.Delay + p.slack(e))
+			later, _ := p.Position(e.Delay + e.slack)
 			sheet.Places = append(sheet.Places, figure.Place{Label: "unexplained echo", Position: *e.Position, Uncertainty: math.Abs(later - *e.Position)})
 		} else if p.from.Circuit != nil {
 			row = append(row, fmt.Sprintf("%+.2f", e.Reflection), e.Source)

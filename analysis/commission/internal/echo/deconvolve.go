@@ -30,16 +30,15 @@ func Deconvolve(s *shot.Shot, near Near) Spectrum {
 	}
 	n := series.PowerOfTwo(len(s.Volts) * 5 / 4)
 	pulse, rest := make([]float64, n), make([]float64, n)
-	// The gate acts on the current, and the sensor's high-pass is put back afterwards.
+	// Undoing the sensor's high-pass takes away the pulse's long tail, which no gate could hold.
 	rate := 2 * math.Pi * near.LowCut * s.Interval
-	var charge, leaked float64
+	var charge float64
 	for i, v := range s.Volts {
 		t := float64(i)*s.Interval - s.Peak
-		v *= series.Fade(t, -4*s.Width, -8*s.Width) * series.Fade(t, 0.95*s.Span(), s.Span())
-		current := (v + rate*(charge+v/2)) * series.Fade(t, 0.7*near.Gate, near.Gate)
-		pulse[i] = (current - rate*leaked) / (1 + rate/2)
-		rest[i] = v - pulse[i]
-		charge, leaked = charge+v, leaked+pulse[i]
+		v *= series.Fade(t, -4*s.Width, -8*s.Width)
+		current := (v + rate*(charge+v/2)) * series.Fade(t, 0.95*s.Span(), s.Span())
+		pulse[i] = current * series.Fade(t, 0.7*near.Gate, near.Gate)
+		rest[i], charge = current-pulse[i], charge+v
 	}
 	out := Spectrum{Step: 1 / (float64(n) * s.Interval), Range: 0.93 * s.Span(), Blind: 0.7 * near.Gate, Ringing: near.Gate}
 	count := min(max(int(0.6/s.Width/out.Step), 8), n/2)
@@ -49,7 +48,7 @@ func Deconvolve(s *shot.Shot, near Near) Spectrum {
 	direct := make([]complex128, count)
 	for k := range count {
 		frequencies[k] = max(float64(k), 0.1) * out.Step
-		direct[k] = divisor[k] * series.Turn(frequencies[k]*s.Peak) * complex(s.Interval, 0)
+		direct[k] = divisor[k] * series.Turn(frequencies[k]*s.Peak) * complex(s.Interval, 0) / complex(1, -near.LowCut/frequencies[k])
 	}
 	var top float64
 	for k, coupling := range near.Coupling(frequencies, direct) {
@@ -58,22 +57,10 @@ func Deconvolve(s *shot.Shot, near Near) Spectrum {
 	}
 	for k, d := range divisor {
 		// Where the pulse has little energy, the quotient fades to zero and not into noise.
-		const least = 0.04
+		const least = 0.02
 		out.Values[k] *= cmplx.Conj(d) / complex(real(d*cmplx.Conj(d))+least*least*top*top, 0)
 	}
-	out.Values[0] = complex(real(out.Values[1]), 0)
-	levelZero(out, s.Span())
 	return out
-}
-
-// levelZero sets the zero-frequency value, which no sensor passes, so that the pattern rests on zero.
-func levelZero(s Spectrum, span float64) {
-	t := s.Trace()
-	var total float64
-	for k := range s.Values {
-		total += s.Weight(s.Frequency(k), s.Top())
-	}
-	s.Values[0] -= complex(2*(total-0.5)*series.Median(t.Values[:min(int(span/t.Interval), len(t.Values))]), 0)
 }
 
 // ringing returns how long after its peak a pulse first stays small or smooth for two widths.

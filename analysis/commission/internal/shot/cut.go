@@ -10,7 +10,6 @@ import (
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission/internal/series"
-	"github.com/pdstation/pdstation/analysis/internal/noise"
 )
 
 // mostSamples bounds the stretch of a record that is analysed.
@@ -113,6 +112,10 @@ func cutOne(r *analysis.Record, c Cutting) *Shot {
 	from, to := max(start-max(length/2, 4096), 0), min(start+length+4096, len(w.Volts))
 	clean, rms := Clean(w.Volts[from:to], r)
 	lead := min(start-from, max(length/8, 256))
+	if quiet := clean[:(start-from)*9/10]; len(quiet) > 32 {
+		// After the pulse its tails would bias the offset.
+		floats.AddConst(-series.Median(quiet), clean)
+	}
 	s.Volts, s.Noise = clean[start-from-lead:min(start-from+length, len(clean))], rms
 	if len(s.Volts) < lead+16 {
 		return nil
@@ -142,26 +145,6 @@ func lobeEnd(x []float64, i int) int {
 
 func clipped(volts []float32, fullScale float32) bool {
 	return fullScale > 0 && max(slices.Max(volts), -slices.Min(volts)) >= 0.999*fullScale
-}
-
-// Clean returns a stretch of a record without its offset and carriers, and the rms of the noise that is left.
-func Clean(volts []float32, r *analysis.Record) (clean []float64, rms float64) {
-	stretch := analysis.Trace{Interval: r.Interval, Samples: volts}.Record()
-	stretch.Step = r.Step
-	if spectrum, err := noise.Estimate(stretch); err == nil {
-		clean = spectrum.Clean(nil, volts)
-	} else { // too short for a spectrum
-		clean = make([]float64, len(volts))
-		for i, v := range volts {
-			clean[i] = float64(v)
-		}
-		floats.AddConst(-middle(stretch), clean)
-	}
-	some := make([]float64, 0, 1024)
-	for i := 0; i < len(clean); i += len(clean)/1024 + 1 {
-		some = append(some, clean[i])
-	}
-	return clean, max(series.Spread(some), float64(r.Step)/3)
 }
 
 func average(shots []*Shot) *Shot {
