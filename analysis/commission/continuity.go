@@ -82,7 +82,7 @@ type survey struct {
 // Transmissions. Above clearPassage no break is looked for. Unknown losses can
 // bring a sound circuit down to faintPassage.
 const (
-	clearPassage = 0.6
+	clearPassage = 0.75
 	faintPassage = 0.12
 )
 

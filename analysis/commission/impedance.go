@@ -179,7 +179,7 @@ func (r *ImpedanceResult) judge() Diagnosis {
 // plain reports whether the sweep is that of a bare resistor and inductor.
 func (r *ImpedanceResult) plain() bool {
 	miss, known := rmu.Featureless(r.frequencies, r.ohms)
-	return known && miss < 0.008
+	return known && miss < 0.015
 }
 
 const reactorRemedy = "At a reactor, have a capacitor fitted between conductor and earth on its cable side, or monitor single-ended from the other end, which halves the reach."

@@ -1,6 +1,7 @@
 package commission
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -86,9 +87,9 @@ func (p *Procedure) Skip(name, reason string) (analysis.Check, error) {
 }
 
 // RunAll runs every step that is not optional, and calls done, if not nil,
-// after each. One that these units cannot do keeps its result from an earlier
-// visit, or else is skipped with the reason.
-func (p *Procedure) RunAll(ctx context.Context, done func(analysis.Check)) error {
+// after each. One that these units cannot do, or that is named in except,
+// keeps its earlier result, or else is skipped with the reason.
+func (p *Procedure) RunAll(ctx context.Context, done func(analysis.Check), except ...string) error {
 	for _, s := range p.Steps() {
 		if s.Optional {
 			continue
@@ -96,10 +97,11 @@ func (p *Procedure) RunAll(ctx context.Context, done func(analysis.Check)) error
 		check, earlier, err := p.latest(s.Name)
 		switch {
 		case err != nil:
-		case s.Unavailable == "":
+		case slices.Contains(except, s.Name) && earlier:
+		case s.Unavailable == "" && !slices.Contains(except, s.Name):
 			check, err = p.Run(ctx, s.Name)
 		case !earlier:
-			check, err = p.Skip(s.Name, s.Unavailable)
+			check, err = p.Skip(s.Name, cmp.Or(s.Unavailable, "left out on request"))
 		}
 		if err != nil {
 			return err

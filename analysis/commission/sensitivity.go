@@ -4,14 +4,13 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission/internal/series"
 	"github.com/pdstation/pdstation/analysis/figure"
 	"github.com/pdstation/pdstation/analysis/internal/noise"
-	"github.com/pdstation/pdstation/analysis/network"
+	"github.com/pdstation/pdstation/analysis/internal/reach"
 	"github.com/pdstation/pdstation/analysis/si"
 )
 
@@ -70,45 +69,19 @@ func (p *Procedure) storedNoise(e analysis.End) (*noise.Spectrum, error) {
 	return noise.Estimate(records[0])
 }
 
-// detectable returns the charge at each position that a matched filter at an
-// end raises to five times its noise (Wagenaars Eq. 6.1). The gain is the
-// measured transmission over the model's, and is spread evenly along the route.
+// detectable returns the smallest charge that an end hears from each position. The
+// gain is the measured transmission over the model's, and is spread evenly along the route.
 func detectable(c analysis.Circuit, e analysis.End, spectrum *noise.Spectrum, gain float64, positions []float64) []float64 {
-	const (
-		threshold = 5
-		bands     = 36
-		points    = 8
-		lowest    = 20e3
-	)
 	m := Place{Circuit: &c, End: e}.model(clamp(c, e))
-	widen := math.Pow(min(highestFrequency, 0.45/spectrum.Interval)/lowest, 1.0/bands)
-	power := make([]float64, len(positions))
-	for band := range bands {
-		from := lowest * math.Pow(widen, float64(band))
-		// Averaging the logarithm keeps the first pulse and drops its echoes, as the filters do.
-		logs := make([]float64, len(positions))
-		for _, f := range series.Grid(from, from*widen, points) {
-			solution := m.Solve(f)
-			for i, x := range positions {
-				logs[i] += math.Log(cmplx.Abs(solution.Discharge(x).At(e)*network.Termination{Sensor: c.Sensor}.Gain(f))) / points
-			}
-		}
-		var quiet float64
-		for _, f := range series.Grid(from, from*widen, 4*points) {
-			quiet += from * (widen - 1) / (4 * points) / spectrum.At(f)
-		}
-		for i := range power {
-			power[i] += 4 * math.Exp(2*logs[i]) * quiet
-		}
-	}
+	charges := reach.Detectable(m, e, spectrum.At, min(highestFrequency, 0.45/spectrum.Interval), positions)
 	for i, x := range positions {
 		way := x / c.Length()
 		if e == analysis.B {
 			way = 1 - way
 		}
-		power[i] = min(threshold/math.Sqrt(power[i])/math.Pow(gain, way), 1)
+		charges[i] /= math.Pow(gain, way)
 	}
-	return power
+	return charges
 }
 
 func (p *Procedure) judgeSensitivity(positions, worst []float64, curves []figure.Series) outcome {

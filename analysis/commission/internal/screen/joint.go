@@ -22,6 +22,7 @@ const (
 	atReflection
 	atSpeed
 	atSkin
+	atCapacitance
 	atTypes
 )
 
@@ -35,12 +36,12 @@ func newJoint(c analysis.Circuit, views []*view) *joint {
 
 // priors returns the standard deviation that each parameter from atSpeed on has in the field.
 func (j *joint) priors() []float64 {
-	priors := []float64{0.03, 0.4}
+	priors := []float64{0.025, 0.4, 0.5}
 	for range j.types {
-		priors = append(priors, 0.02, 0.4, 0.06)
+		priors = append(priors, 0.03, 0.4, 0.06)
 	}
 	for range j.views {
-		priors = append(priors, 0.25, 0.3, 0.5)
+		priors = append(priors, stationPriors[:]...)
 	}
 	return priors
 }
@@ -72,11 +73,10 @@ func (j *joint) evaluate(x []float64, broken bool) solution {
 		d.speed[k], d.loss[k], d.impedance[k] = x[atSpeed]+own[0], own[1], own[2]
 	}
 	for i, v := range j.views {
-		own := x[atTypes+3*j.types+3*i:]
-		d.neighbours, d.inductance, d.transformer = own[0], own[1], own[2]
+		copy(d.station[:], x[atTypes+3*j.types+len(d.station)*i:])
 		var g *gap
 		if broken {
-			g = &gap{j.distance(v, s.position), s.reflection}
+			g = &gap{j.distance(v, s.position), s.reflection, x[atCapacitance] * 2e-9}
 		}
 		m := v.route.model(g, d)
 		s.waves, s.delays = append(s.waves, v.match(v.render(m))), append(s.delays, roundTrip(m))
@@ -101,6 +101,7 @@ func (j *joint) fit(start []float64, broken bool, iterations int) solution {
 	for k, sigma := range priors {
 		problem.Parameters = append(problem.Parameters, fit.Parameter{Start: start[atSpeed+k], Min: -1.6, Max: 1.6, Scale: 10 * sigma})
 	}
+	problem.Parameters[atCapacitance].Min = 0
 	for _, v := range j.views {
 		problem.Size += len(v.measured)
 	}

@@ -67,17 +67,21 @@ func newRoute(c analysis.Circuit, e analysis.End) route {
 
 func plain(j analysis.Junction) bool { return j.Kind == "" || j.Kind == analysis.Joint }
 
-// gap is a parted screen.
-type gap struct{ distance, reflection float64 }
+// gap is a parted screen: a resistance that gives the reflection, and a capacitance beside it.
+type gap struct{ distance, reflection, capacitance float64 }
 
 // departure holds the logarithms of the factors by which the real circuit differs from its records.
 type departure struct {
 	speed, loss, impedance [mostTypes]float64
 	// skin shifts the loss from the dielectric to the conductors.
 	skin float64
-	// neighbours, inductance and transformer belong to the station at the near end.
-	neighbours, inductance, transformer float64
+	// station is for the one at the near end, in the order of stationPriors.
+	station [len(stationPriors)]float64
 }
+
+// stationPriors are the deviations of the other cables' impedance, the compartment's
+// inductance, the two capacitances and the two resistances (Wagenaars Table 3.1).
+var stationPriors = [...]float64{0.25, 0.25, 0.6, 0.7, 0.7}
 
 var nominal departure
 
@@ -92,10 +96,12 @@ func (r route) model(g *gap, d departure) network.Model {
 		medium.DielectricLoss *= math.Exp(d.loss[k] - d.skin)
 	}
 	if s, ok := m.A.Load.(network.Station); ok {
-		s.CableImpedance *= math.Exp(d.neighbours)
-		s.Compartment *= math.Exp(d.inductance)
-		s.Transformer.C *= math.Exp(d.transformer)
-		s.TransformerCables.C *= math.Exp(d.transformer)
+		s.CableImpedance *= math.Exp(d.station[0])
+		s.Compartment *= math.Exp(d.station[1])
+		s.Transformer.C *= math.Exp(d.station[2])
+		s.TransformerCables.C *= math.Exp(d.station[3])
+		s.Transformer.R *= math.Exp(d.station[4])
+		s.TransformerCables.R *= math.Exp(d.station[4])
 		m.A.Load = s
 	}
 	if g == nil {
@@ -107,7 +113,10 @@ func (r route) model(g *gap, d departure) network.Model {
 	}
 	m.Spans = m.Spans[:k+1]
 	m.Spans[k].Length, m.Spans[k].Then = left, nil
-	m.B = network.Termination{Load: network.RLC{R: m.Spans[k].Medium.Impedance * (1 + g.reflection) / (1 - g.reflection)}}
+	onward := m.Spans[k].Medium.Impedance
+	m.B = network.Termination{Load: network.Parallel{
+		network.RLC{R: onward * (1 + g.reflection) / (1 - g.reflection)}, network.RLC{R: onward, C: g.capacitance + 1e-12},
+	}}
 	return m
 }
 

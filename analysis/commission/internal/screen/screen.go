@@ -86,7 +86,7 @@ func Search(c analysis.Circuit, a, b *shot.Shot) Result {
 	if result.Broken {
 		result.Position, result.Reflection = broken.position, broken.reflection
 		// The floor stands for what the model leaves out, such as the slack in the recorded lengths.
-		result.Uncertainty = math.Hypot(2*broken.sigma, 1+0.003*c.Length())
+		result.Uncertainty = math.Hypot(2*broken.sigma, 1.5+0.004*c.Length())
 	}
 	return result
 }

@@ -149,7 +149,7 @@ func (v *view) scan() (best guess, reach float64) {
 		for _, loss := range []float64{0.8, 1.7} {
 			var d departure
 			floats.AddConst(math.Log(loss), d.loss[:])
-			wave := v.render(v.route.model(&gap{distance, 0.95}, d))
+			wave := v.render(v.route.model(&gap{distance: distance, reflection: 0.95}, d))
 			if matched, speed := v.stretched(wave); v.cost(matched) < least {
 				least, best = v.cost(matched), guess{distance: distance, speed: speed, loss: loss}
 			}
