@@ -43,7 +43,7 @@ const (
 	PrimaryStar  CT = "primary-star"
 )
 
-var positions = map[CT]detect.CT{Feeder: detect.Feeder, Secondary: detect.Feeder, PrimaryDelta: detect.PrimaryDelta, PrimaryStar: detect.PrimaryStar}
+var positions = map[CT]detect.CT{Feeder: detect.Feeder, Secondary: detect.Secondary, PrimaryDelta: detect.PrimaryDelta, PrimaryStar: detect.PrimaryStar}
 
 // Detection chooses how events are found. The zero value runs both detectors on a feeder's CTs.
 type Detection struct {
@@ -93,6 +93,8 @@ type Events struct {
 	Currents  []string `json:"currents"`
 	Voltages  []string `json:"voltages"`
 	Notes     []string `json:"notes"`
+	// Reason says why events cannot be told; the list is then empty.
+	Reason string `json:"reason,omitempty"`
 
 	record *Record
 }
@@ -109,6 +111,10 @@ func FindEvents(r *Record, d Detection) (Events, error) {
 	found := Events{
 		Events: []Event{}, Frequency: r.wave.Frequency, Currents: r.currents, Voltages: r.voltages,
 		Notes: append([]string{}, r.notes...), record: r,
+	}
+	if r.waveless {
+		found.Reason = fmt.Sprintf("the channels hold no steady wave near %g Hz, so the feeder was dead or they are not its waveforms", r.wave.Frequency)
+		return found, nil
 	}
 	settings := detect.Settings{Wavelet: d.Only != Superimposed, Superimposed: d.Only != Wavelet, CT: positions[cmp.Or(d.CT, Feeder)]}
 	for _, e := range detect.Find(&r.wave, settings) {

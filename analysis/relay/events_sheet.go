@@ -77,6 +77,8 @@ func (e Events) Sheet() figure.Sheet {
 		}
 	}
 	switch {
+	case e.Reason != "":
+		s.Verdict, s.Lead = figure.Warn, "Cannot tell: "+e.Reason+"."
 	case len(e.Events) == 1:
 		s.Lead = "The record holds " + worst.describe() + "."
 	case len(e.Events) > 1:

@@ -1,6 +1,7 @@
 package relay
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -108,7 +109,7 @@ func LocateFault(c analysis.Circuit, r *Record, event int) (Fault, error) {
 		f.Reason = "the fault lies behind the relay, not on this feeder"
 		return f, nil
 	case f.Event == nil:
-		f.Reason = "the record holds no fault"
+		f.Reason = cmp.Or(found.Reason, "the record holds no fault")
 		return f, nil
 	case !f.Event.fault():
 		f.Reason = "that event is " + f.Event.describe() + ", not a fault"

@@ -17,8 +17,6 @@ const (
 	// mostCycles bounds the stretch behind one phasor, over which the frequency must hold.
 	mostCycles    = 25
 	shortestFault = 0.9
-	// shortestSteady is the least fault whose phasors are trusted without a fit of its waveforms.
-	shortestSteady = 3.5
 	// edge is left out where a fault strikes and clears, for the relay's filter to settle.
 	edge = 0.1
 )
@@ -31,36 +29,33 @@ var classicalNames = [...]string{
 }
 
 // measurement is a record cut at a fault.
-type measurement struct {
-	*wave.Record
-	onset, end     int
-	before, during wave.Phasors
-}
+type measurement struct{ locator.Measurement }
 
 // measure takes the phasors before and during the fault, or says why it cannot.
 func (f *Fault) measure(earlier []Event) (m measurement, reason string) {
 	m.Record = f.record.slowed()
 	cycle, gap := m.Cycle(), max(int(edge*m.Cycle()), 2)
-	m.onset, m.end = m.Index(f.Event.Start), m.Index(f.Event.End)
+	m.Onset, m.End = m.Index(f.Event.Start), m.Index(f.Event.End)
 	switch {
 	case f.Event.Ongoing:
-		m.end = m.Len()
+		m.End = m.Len()
 	case f.Event.Tripped:
-		m.end -= int(cycle / 2) // the other poles may have opened first
+		m.End -= int(cycle / 2) // the other poles may have opened first
 	}
-	if cycles := float64(m.end-m.onset) / cycle; cycles < shortestFault {
+	if cycles := float64(m.End-m.Onset) / cycle; cycles < shortestFault {
 		return m, fmt.Sprintf("the fault lasts %.1f cycles, and its impedance needs a whole one", max(cycles, 0))
 	}
-	m.end = m.unchangedUntil(min(m.end, m.onset+int(mostCycles*cycle)))
+	m.End = m.unchangedUntil(min(m.End, m.Onset+int(mostCycles*cycle)))
 	from, to := f.steadyStretch(m.Record, earlier)
 	if float64(to-from) < 0.7*cycle {
 		return m, "the record holds no steady cycle before the fault, from which to learn the load"
 	}
-	m.before, m.during = m.Steady(from, to), m.Settling(m.onset+gap, m.end-gap)
-	if !live(m.before) {
+	m.Before = m.Steady(from, to)
+	m.During = m.Settling(m.Onset+gap, m.End-gap, m.Before)
+	if !live(m.Before) {
 		return m, "the feeder had no voltage before the fault, so its load is unknown"
 	}
-	if drawn(m.before) < 0 && drawn(m.during) < drawn(m.before) {
+	if drawn(m.Before) < 0 && drawn(m.During) < drawn(m.Before) {
 		f.note("Power flows out of the feeder before and during the fault, so the CTs are taken as reversed.")
 		m.reverse()
 	}
@@ -83,7 +78,7 @@ func (f *Fault) steadyStretch(r *wave.Record, earlier []Event) (from, to int) {
 // unchangedUntil stops short of the cycle in which a fault spreads or its resistance jumps.
 func (m measurement) unchangedUntil(end int) int {
 	n, angle := int(math.Round(m.Cycle())), 2*math.Pi/m.Cycle()
-	first := m.onset + n
+	first := m.Onset + n
 	for from := first + n; from+n <= end; from += n {
 		var change, size float64
 		for _, x := range m.Currents {
@@ -104,7 +99,7 @@ func (m *measurement) reverse() {
 		for k := range x {
 			reversed.Currents[p][k] = -x[k]
 		}
-		m.before.I[p], m.during.I[p] = -m.before.I[p], -m.during.I[p]
+		m.Before.I[p], m.During.I[p] = -m.Before.I[p], -m.During.I[p]
 	}
 	m.Record = &reversed
 }
@@ -123,7 +118,7 @@ func (f *Fault) fromImpedance(model *feeder.Feeder, earlier []Event) {
 		f.fitPaths(model, &m, phase)
 	}
 	for method := range locator.Methods {
-		if distance, ok := locator.Classical(model, m.Frequency, m.before, m.during, loop, method); ok {
+		if distance, ok := locator.Classical(model, m.Frequency, m.Before, m.During, loop, method); ok {
 			f.Others = append(f.Others, Estimate{Method: classicalNames[method], Position: distance})
 		}
 	}
@@ -140,7 +135,7 @@ func (f *Fault) betweenPhases(model *feeder.Feeder, m measurement, loop locator.
 		return
 	}
 	e := &f.Others[k]
-	e.Uncertainty = locator.ClassicalUncertainty(model, m.Frequency, m.before, m.during, loop, tolerances(f.circuit.Power))
+	e.Uncertainty = locator.ClassicalUncertainty(model, m.Frequency, m.Before, m.During, loop, tolerances(f.circuit.Power))
 	if length := f.circuit.Length(); e.Position < -e.Uncertainty || e.Position > length+e.Uncertainty {
 		f.Reason = fmt.Sprintf("the loop's reactance places it at %.0f m, outside the route", e.Position)
 		return
@@ -152,15 +147,17 @@ func (f *Fault) betweenPhases(model *feeder.Feeder, m measurement, loop locator.
 }
 
 func (f *Fault) fitPaths(model *feeder.Feeder, m *measurement, phase int) {
-	location, method := locator.Locate(model, m.Frequency, m.before, m.during, phase, tolerances(f.circuit.Power)), "phasors"
+	m.Phase = phase
+	location := locator.Locate(model, m.Measurement, tolerances(f.circuit.Power))
 	if len(location.Candidates) == 0 {
 		f.Reason = "no fault on this feeder could draw these currents; check the channels and the transformers' ratios"
 		return
 	}
-	if float64(m.end-m.onset) < shortestSteady*m.Cycle() || locator.Arcing(m.Record, m.onset, m.end, phase, m.during) {
-		location, m.during, f.Arc = locator.Follow(m.Record, m.onset, m.end, location, m.during)
+	method := "phasors"
+	if location.Waveforms {
 		method = "waveforms"
 	}
+	m.During, f.Arc = location.During, location.Arc
 	f.Loads = tappedLoads(location.State)
 	for i, c := range location.Candidates {
 		samePath := func(listed Candidate) bool { return listed.Path == paths[c.Path] }

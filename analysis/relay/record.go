@@ -34,6 +34,8 @@ type Record struct {
 	wave               wave.Record
 	currents, voltages []string
 	notes              []string
+	// waveless is set when no channel holds a steady mains wave.
+	waveless bool
 }
 
 // NewRecord finds the phase channels by their phase, unit and name, and puts them on one time axis.
@@ -139,7 +141,7 @@ func (r *Record) tune(nominal float64) error {
 	}
 	if !r.wave.Tune() || math.Abs(r.wave.Frequency/nominal-1) > 0.3 {
 		r.wave.Frequency = nominal
-		r.notes = append(r.notes, fmt.Sprintf("No steady wave near %g Hz was found; check the channels and the frequency.", nominal))
+		r.waveless = true
 	} else if math.Abs(r.wave.Frequency/nominal-1) > 0.05 {
 		r.notes = append(r.notes, fmt.Sprintf("The mains frequency measures %.1f Hz, not %g Hz.", r.wave.Frequency, nominal))
 	}

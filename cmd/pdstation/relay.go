@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -83,6 +84,9 @@ func (in *relayInput) trend(j *job, paths []string, d relay.Detection) (result, 
 		case err != nil:
 			in.warn("left out", err.Error())
 			failure = err
+		case found.Reason != "":
+			in.warn("left out", path+": "+found.Reason)
+			failure = about(path, errors.New(found.Reason))
 		case copied >= 0:
 			in.warn("left out", path+": it is a copy of "+records[copied].Name)
 		default:

@@ -129,7 +129,7 @@ func (d disturbance) classify(first state) (Event, int) {
 	end, tripped := d.clearing(phase, e.Peak)
 	e.End, e.Tripped, e.Ongoing = d.time(min(end, d.end-1)), tripped, end == d.end
 	switch length := end - d.onset; {
-	case e.Ongoing && first.size[phase] < 0.25*d.load && !e.Upstream && d.CT == Feeder:
+	case e.Ongoing && first.size[phase] < 0.25*d.ownLoad() && !e.Upstream:
 		return d.switching(e, first) // a load on one or two phases
 	case e.Ongoing:
 		e.Kind = Permanent
@@ -137,7 +137,7 @@ func (d disturbance) classify(first state) (Event, int) {
 	case tripped || length > longestIncipient:
 		e.Kind = Permanent
 		calm, _ := d.settled(end, 0)
-		return e, d.adopt(calm)
+		return e, d.adopt(min(calm+cycle, d.end-cycle))
 	case length >= cycle*15/16:
 		e.Kind = MultiCycle
 	}
@@ -147,17 +147,22 @@ func (d disturbance) classify(first state) (Event, int) {
 // clearing returns the sample at which a fault's current stops, or the end of
 // the record, and whether the load's current stopped with it.
 func (d disturbance) clearing(phase int, peak float64) (end int, tripped bool) {
+	// Half a cycle's amplitude at the mains frequency is deaf to ringing and to most of the noise.
+	amplitude := func(x []float64) float64 {
+		n := min(half, len(x))
+		return max(cmplx.Abs(wave.Fourier(x, 0, n, angle)), cmplx.Abs(wave.Fourier(x, len(x)-n, len(x), angle)))
+	}
 	sigma := addedNoise * d.noise[phase]
-	size := math.Sqrt(power(d.added(phase, d.onset, min(d.onset+half, d.end)), sigma))
-	limit := max(0.1*size, min(recovered*d.load/math.Sqrt2, 0.35*size), 1.1*sigma)
-	dead := max(0.1*min(size, d.load), 1.1*sigma)
-	loaded := d.load/math.Sqrt2 > 2*dead
+	size := amplitude(d.added(phase, d.onset, min(d.onset+cycle*3/4, d.end)))
+	limit := max(0.1*size, min(recovered*d.load, 0.35*size), min(0.8*sigma, 0.55*size))
+	dead := max(0.15*min(size, d.load), 0.8*sigma)
+	loaded := d.load > 2*dead
 	for k := d.onset + 2; k+half <= d.end; k++ {
 		// An arc may pause for half a cycle and strike again.
 		to := min(k+cycle*3/4, d.end)
 		x := d.added(phase, k, to)
-		tripped = loaded && power(d.i[phase][k:to], sigma) < dead*dead
-		if !tripped && (power(x[:half], sigma) > limit*limit || power(x[len(x)-half:], sigma) > limit*limit) {
+		tripped = loaded && amplitude(d.i[phase][k:to]) < dead
+		if !tripped && amplitude(x) > limit {
 			continue
 		}
 		if tripped {
@@ -168,7 +173,8 @@ func (d disturbance) clearing(phase int, peak float64) (end int, tripped bool) {
 		for n < cycle/4 && math.Abs(x[n]) > max(0.03*peak, sigma) && x[n]*x[0] > 0 {
 			n++
 		}
-		return k + n, tripped || !loaded && k-d.onset > 3*half
+		// A fault on a dead feeder came with the breaker's closing, and went with its opening.
+		return k + n, tripped || d.load < sigma && k-d.onset > 3*half
 	}
 	return d.end, false
 }
@@ -204,7 +210,7 @@ func (d disturbance) switching(e Event, first state) (Event, int) {
 	if !settled {
 		return e, d.end
 	}
-	return e, d.adopt(calm)
+	return e, d.adopt(calm + cycle)
 }
 
 // ringing returns the swing of the transient: the least of its two extremes,

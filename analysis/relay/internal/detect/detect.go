@@ -40,9 +40,10 @@ const (
 // CT is where the current transformers stand.
 type CT int
 
-// A CT on the transformer's secondary side follows the rules of the feeder.
+// The last two are on the high-voltage side of a Δ/Y0 and of a Y/Y0 transformer.
 const (
 	Feeder CT = iota
+	Secondary
 	PrimaryDelta
 	PrimaryStar
 )
@@ -81,8 +82,14 @@ type scanner struct {
 // Find returns the events of a record of at least two cycles, in order.
 func Find(r *wave.Record, settings Settings) []Event {
 	s := newScanner(r.Resampled(cycle), settings)
+	for p := range s.noise {
+		// Interpolated samples share their noise, so it averages out more slowly.
+		s.noise[p] *= math.Sqrt(max(cycle/r.Cycle(), 1))
+	}
 	var events []Event
-	calm := 0 // a step in the wake of an event belongs to that event
+	// A step or a small ripple in the wake of an event belongs to that event.
+	var wake int
+	var ripple float64
 	for from := history + cycle; from < s.end && len(events) < MostEvents; {
 		trigger, fired := s.trigger(from, s.end, settings)
 		if !fired {
@@ -97,10 +104,10 @@ func Find(r *wave.Record, settings Settings) []Event {
 		_, bySuperimposed := s.trigger(d.onset, d.onset+2*cycle, Settings{Superimposed: settings.Superimposed})
 		e, resume := d.classify(d.state(d.onset))
 		e.Wavelet, e.Superimposed = byWavelet, bySuperimposed && e.Kind <= Permanent && single(e.Phases)
-		if (e.Wavelet || e.Superimposed) && d.matters(e) && (e.Kind <= Permanent || d.onset >= calm) {
-			events = append(events, e)
+		if (e.Wavelet || e.Superimposed) && d.matters(e) && (d.onset >= wake || e.Kind <= Permanent && e.Peak > ripple) {
+			events, ripple = append(events, e), 0.2*e.Peak
 		}
-		from, calm = max(resume, trigger+1), resume+cycle
+		from, wake = max(resume, trigger+1), resume+cycle
 	}
 	return events
 }

@@ -99,12 +99,23 @@ func firstExcess(x []float64, sigma, floor float64) int {
 // power returns the mean square of x above that of its noise.
 func power(x []float64, sigma float64) float64 { return max(wave.MeanSquare(x)-sigma*sigma, 0) }
 
-// matters rejects the flickers that real loads make.
+// matters rejects the flickers that real loads make, and those of an idle input.
 func (d disturbance) matters(e Event) bool {
+	if noise := largest(d.noise); d.load < 2*noise {
+		return e.Peak > 15*noise
+	}
 	if e.Kind == Load {
 		return e.Peak > rmsLimit*d.load
 	}
-	return e.Peak > 0.1*d.load
+	return e.Peak > 0.1*d.ownLoad()
+}
+
+// ownLoad is one feeder's share of the load that the CTs see.
+func (d disturbance) ownLoad() float64 {
+	if d.CT == Feeder {
+		return d.load
+	}
+	return d.load / 4
 }
 
 // settled returns the first sample from which a cycle is like the next, and

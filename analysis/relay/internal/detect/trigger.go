@@ -23,7 +23,7 @@ const (
 
 // unbalanceLimit is K11 of rule S1. A transformer spreads one phase's fault
 // over two or three, so less of it matches the negative sequence.
-var unbalanceLimit = map[CT]float64{Feeder: 0.3, PrimaryStar: 0.5, PrimaryDelta: 0.85}
+var unbalanceLimit = map[CT]float64{Feeder: 0.3, Secondary: 0.3, PrimaryStar: 0.5, PrimaryDelta: 0.85}
 
 // trigger returns the first sample in from..to-1 at which one of the chosen detectors fires.
 func (s *scanner) trigger(from, to int, chosen Settings) (int, bool) {
@@ -67,7 +67,7 @@ func (s *scanner) waveletTrigger(phase, from, to int, load float64) int {
 			return start + k
 		}
 		now, before := math.Sqrt(wave.MeanSquare(low[k-half:k]))/gain, math.Sqrt(wave.MeanSquare(low[k-half-cycle:k-cycle]))/gain
-		if math.Abs(now-before) > max(rmsLimit*before, 0.01*load, noise) {
+		if math.Abs(now-before) > max(rmsLimit*before, 0.01*load, 0.75*noise) {
 			return start + k
 		}
 	}

@@ -132,7 +132,7 @@ func loadDoubts(loads []feeder.Load, tolerance, imbalance float64) []doubt {
 			for p, y := range l.Admittance {
 				if l.Phases[p] && (load == all || load == i) && (phase == all || phase == p) {
 					active = append(active, change{i, p, complex(sigma*real(y), 0)})
-					reactive = append(reactive, change{i, p, complex(0, sigma*max(math.Abs(imag(y)), real(y)/3))})
+					reactive = append(reactive, change{i, p, complex(0, sigma*max(math.Abs(imag(y)), real(y)/4))})
 				}
 			}
 		}

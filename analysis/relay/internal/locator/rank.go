@@ -4,105 +4,10 @@ import (
 	"cmp"
 	"math"
 	"slices"
-
-	"github.com/pdstation/pdstation/analysis/relay/internal/feeder"
-	"github.com/pdstation/pdstation/analysis/relay/internal/wave"
 )
-
-// Candidate is the best fit of one path in one section.
-type Candidate struct {
-	Path     Path
-	Fault    feeder.Fault
-	Section  int
-	Distance float64 // m from the relay
-	// Uncertainty is the half-width of the 95% interval, were this path and section the right ones.
-	Uncertainty float64
-	// Misfit is a chi-square with three or four degrees of freedom.
-	Misfit float64
-	// Residual is the rms current that the fit leaves unexplained, in amperes.
-	Residual    float64
-	Probability float64
-}
-
-// Location is the outcome of a search.
-type Location struct {
-	State *State
-	// Candidates are in order of merit; the list is empty when nothing could be fitted.
-	Candidates []Candidate
-	// Uncertainty is the half-width about the first candidate that holds 95% of the probability over all of them.
-	Uncertainty float64
-	// Noise is the half-width of the first candidate's 95% interval with an exact model.
-	Noise float64
-	// PerDegree is how far a degree of phase error between voltages and currents moves the first candidate, in metres.
-	PerDegree float64
-	// Exact is set when the cable data as given explain the record.
-	Exact bool
-	// Strain is the factor by which the errors must exceed their tolerances for the best fit to hold; at least 1.
-	Strain float64
-	// Unexplained is the least residual of any fit, as a share of the fault's current.
-	Unexplained float64
-
-	surprise float64
-}
-
-const (
-	// extraResistance is the chi-square that a second resistance must save to be believed.
-	extraResistance = 6
-	// z95 is the half-width of a normal 95% interval in standard deviations.
-	z95 = 1.96
-)
-
-// Locate finds a fault on one phase from the phasors before and during it.
-// Loads are taken as earthed stars unless unearthed ones explain the record better.
-func Locate(f *feeder.Feeder, frequency float64, before, during wave.Phasors, phase int, t Tolerances) Location {
-	earthed := EstimateLoads(f, frequency, before, t).Locate(during, phase)
-	if earthed.Exact && earthed.Candidates[0].Path != CoreSheathGround {
-		return earthed
-	}
-	other := *f
-	other.Unearthed = true
-	if unearthed := EstimateLoads(&other, frequency, before, t).Locate(during, phase); unearthed.surprise+extraResistance < earthed.surprise {
-		return unearthed
-	}
-	return earthed
-}
-
-// Locate finds a fault on one phase of the loaded feeder.
-func (state *State) Locate(during wave.Phasors, phase int) Location {
-	const shortlist, eachPath = 10, 2
-	s := newSearch(state, during, phase)
-	location := Location{State: state, Unexplained: math.Inf(1), surprise: math.Inf(1)}
-	var fits [][2]trial
-	var taken [paths]int
-	added := mismatch(&during, &s.Network.Input)
-	for i, t := range s.survey() {
-		if taken[t.path]++; i < shortlist || taken[t.path] <= eachPath {
-			location.Unexplained = min(location.Unexplained, s.residual(t)/math.Sqrt(added.dot(added)/2))
-			if f := s.refine(t); f[tolerant].surprise < math.Inf(1) && !slices.ContainsFunc(fits, func(known [2]trial) bool { return s.same(known[exact], f[exact]) }) {
-				fits = append(fits, f)
-			}
-		}
-	}
-	if fits != nil {
-		s.rank(&location, fits)
-	}
-	return location
-}
-
-// residual returns the root of the summed squares of the three rms mismatches.
-func (s *search) residual(t trial) float64 {
-	y := s.predict(&t, 0)
-	left := mismatch(&s.during, &y)
-	return math.Sqrt(left.dot(left) / 2)
-}
-
-func (s *search) distance(t trial) float64 {
-	return s.Feeder.Spans[t.fault.Span].Start + t.fault.Offset
-}
 
 // weights returns the probability of each fit, and sets the location's strain and surprise.
 func weights(location *Location, fits [][2]trial) [][2]float64 {
-	const freedom, passable = 3, 11.3 // chi-square that is passed once in a hundred
 	misfit := math.Inf(1)
 	for _, f := range fits {
 		misfit = min(misfit, f[tolerant].misfit)
@@ -141,38 +46,60 @@ func (s *search) rank(location *Location, fits [][2]trial) {
 		exactShare += w[exact]
 	}
 	supposition := tolerant
-	if location.Exact = exactShare > 0.5 && location.Strain == 1; location.Exact {
+	if location.Exact = exactShare > 0.5 && location.Strain < 3; location.Exact {
 		supposition = exact
 	}
-	merit := func(i int) float64 {
-		t := fits[i][supposition]
-		if t.path == CoreSheathGround {
-			return t.misfit + extraResistance*location.Strain*location.Strain
-		}
-		return t.misfit
-	}
-	order := make([]int, len(fits))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(merit(a), merit(b)) })
+	order := s.order(fits, weights, supposition, location.Strain)
 	for _, i := range order {
 		t := fits[i][supposition]
-		section := s.Feeder.Spans[t.fault.Span].Section
-		k := slices.IndexFunc(location.Candidates, func(c Candidate) bool { return c.Path == t.path && c.Section == section })
+		k := slices.IndexFunc(location.Candidates, func(c Candidate) bool { return c.Path == t.path && c.Section == s.section(t) })
 		if k < 0 {
 			k = len(location.Candidates)
+			from, to := s.reach(t)
 			location.Candidates = append(location.Candidates, Candidate{
-				Path: t.path, Fault: t.fault, Section: section, Distance: s.distance(t),
-				Uncertainty: z95 * fits[i][tolerant].sigma * location.Strain, Misfit: t.misfit, Residual: s.residual(t),
+				Path: t.path, Fault: t.fault, Section: s.section(t), Distance: s.distance(t), Misfit: t.misfit, Residual: s.residual(t),
+				Uncertainty: min(z95*fits[i][tolerant].sigma*location.Strain, max(s.distance(t)-from, to-s.distance(t))),
 			})
 		}
 		location.Candidates[k].Probability += weights[i][exact] + weights[i][tolerant]
 	}
 	best := fits[order[0]]
-	location.Noise = z95 * best[exact].sigma
 	location.Uncertainty = s.halfWidth(location.Candidates[0].Distance, location.Strain, fits, weights)
+	location.Noise = min(z95*best[exact].sigma, location.Uncertainty)
 	location.PerDegree = s.perDegree(best[supposition], supposition)
+}
+
+func (s *search) section(t trial) int { return s.Feeder.Spans[t.fault.Span].Section }
+
+// order sorts the fits by probability, which favours the simpler paths of itself.
+// A second resistance that saves little also yields its place to the same fault without it.
+func (s *search) order(fits [][2]trial, weights [][2]float64, supposition int, strain float64) []int {
+	order, merits := make([]int, len(fits)), make([]float64, len(fits))
+	for i, w := range weights {
+		order[i], merits[i] = i, w[supposition]
+	}
+	for i, f := range fits {
+		t := f[supposition]
+		simpler := slices.IndexFunc(fits, func(other [2]trial) bool {
+			o := other[supposition]
+			return o.path == CoreSheath && o.fault.Span == t.fault.Span && o.misfit < t.misfit+extraResistance*strain*strain
+		})
+		if t.path == CoreSheathGround && simpler >= 0 {
+			merits[simpler] += merits[i]
+		}
+	}
+	slices.SortStableFunc(order, func(a, b int) int {
+		x, y := fits[a][supposition], fits[b][supposition]
+		return cmp.Or(cmp.Compare(merits[b], merits[a]), cmp.Compare(x.misfit, y.misfit))
+	})
+	return order
+}
+
+// reach returns the distances between which a trial's slopes mean anything: its
+// span, and as far beyond as the cable's tolerance could shift the span's ends.
+func (s *search) reach(t trial) (from, to float64) {
+	span := s.Feeder.Spans[t.fault.Span]
+	return span.Start * (1 - s.tolerances.Cable), (span.Start + span.Length) * (1 + s.tolerances.Cable)
 }
 
 // halfWidth bisects for the interval about a distance that holds 95% of the
@@ -190,7 +117,9 @@ func (s *search) halfWidth(centre, strain float64, fits [][2]trial, weights [][2
 		for i, f := range fits {
 			for supposition, t := range f {
 				mean, sigma := s.distance(t), strain*max(t.sigma, f[tolerant].sigma)
-				held += weights[i][supposition] * within(mean, sigma, max(centre-width, 0), min(centre+width, farthest)) / within(mean, sigma, 0, farthest)
+				from, to := s.reach(t)
+				to = min(to, farthest)
+				held += weights[i][supposition] * max(within(mean, sigma, max(centre-width, from), min(centre+width, to)), 0) / within(mean, sigma, from, to)
 			}
 		}
 		if held < 0.95 {
@@ -215,7 +144,7 @@ func (s *search) perDegree(t trial, supposition int) float64 {
 			// The loads, being measured through the same inputs, take up their share.
 			turned.during.I[p] = sound[p] + turn*(current-sound[p])
 		}
-		moved = max(moved, math.Abs(s.distance(turned.improve(t, errors))-s.distance(t)))
+		moved = max(moved, math.Abs(turned.improve(t, errors).fault.Offset-t.fault.Offset))
 	}
 	return moved / degrees
 }

@@ -11,8 +11,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/pdstation/pdstation/analysis/internal/fit"
 	"github.com/pdstation/pdstation/analysis/relay/internal/feeder"
 	"github.com/pdstation/pdstation/analysis/relay/internal/wave"
@@ -43,7 +41,8 @@ type trial struct {
 	// Fitting it in place of the resistance straightens a narrow, curved valley.
 	excess float64
 	misfit float64 // chi-square
-	sigma  float64 // m
+	// mean is the offset's mean within the span, and sigma its deviation were the span endless.
+	mean, sigma float64
 	// surprise is −2 ln of the evidence for this path on this span.
 	surprise float64
 }
@@ -175,6 +174,28 @@ func (s *search) punctured(t trial, errors covariance) trial {
 	return best
 }
 
+// explore follows the valley in which a second resistance trades against the
+// place. It may have two bottoms, and one is often at a limit, where a fit sticks.
+func (s *search) explore(t trial) trial {
+	errors := s.modelErrors(t.fault)[exact]
+	best := s.improve(t, errors)
+	held := best
+	held.path = CoreSheath // keeps the second resistance out of the fit
+	for ohms := 60.0; ohms > 0.02; ohms /= 3 {
+		held.fault.Puncture = 1 / (1 + ohms)
+		held = s.improve(held, errors)
+		if held.misfit > 2000+10*best.misfit {
+			continue
+		}
+		freed := held
+		freed.path = CoreSheathGround
+		if freed = s.improve(freed, errors); freed.misfit < best.misfit {
+			best = freed
+		}
+	}
+	return best
+}
+
 // refine fits a surveyed trial under both suppositions. The covariance depends
 // on the fault, so it is taken again where the fit has moved far.
 func (s *search) refine(surveyed trial) (fits [2]trial) {
@@ -190,46 +211,4 @@ func (s *search) refine(surveyed trial) (fits [2]trial) {
 		fits[supposition] = t
 	}
 	return fits
-}
-
-// assess sets a fitted trial's standard deviation and its evidence, by Laplace's approximation.
-func (s *search) assess(t *trial, errors covariance) {
-	_, l := s.weigh(t, errors)
-	// An even spread over a range has the precision 12/range².
-	const even = 12
-	steps := []func(*trial) (step, prior float64){
-		func(t *trial) (step, prior float64) {
-			step = math.Copysign(min(0.1, s.Feeder.Spans[t.fault.Span].Length/4), s.Feeder.Spans[t.fault.Span].Length/2-t.fault.Offset)
-			t.fault.Offset += step
-			return step, even / (s.length * s.length)
-		},
-		func(t *trial) (step, prior float64) { t.excess += 1e-5; return 1e-5, 1e-6 },
-	}
-	t.surprise = t.misfit + l.logDeterminant()
-	if t.path == CoreSheathGround {
-		steps = append(steps, func(t *trial) (step, prior float64) { t.fault.Puncture += 1e-6; return 1e-6, even })
-		t.surprise -= math.Log(even)
-	}
-	free := func(t trial) six {
-		y := s.predict(&t, math.Inf(-1))
-		return l.whiten(mismatch(&s.during, &y))
-	}
-	slopes := make([]six, len(steps))
-	information := mat.NewSymDense(len(steps), nil)
-	for i, move := range steps {
-		moved := *t
-		step, prior := move(&moved)
-		slopes[i] = six{}.plus(1/step, free(moved).plus(-1, free(*t)))
-		for j := range i {
-			information.SetSym(i, j, slopes[i].dot(slopes[j]))
-		}
-		information.SetSym(i, i, slopes[i].dot(slopes[i])*(1+1e-13)+prior)
-	}
-	var whole, others mat.Cholesky
-	if !whole.Factorize(information) || !others.Factorize(information.SliceSym(1, len(steps))) {
-		t.sigma, t.surprise = s.length, math.Inf(1)
-		return
-	}
-	t.sigma = math.Exp((others.LogDet() - whole.LogDet()) / 2)
-	t.surprise += whole.LogDet() - 2*math.Log(within(t.fault.Offset, t.sigma, 0, s.Feeder.Spans[t.fault.Span].Length))
 }

@@ -14,6 +14,8 @@ type Phasors struct {
 	V, I [3]complex128
 	// SigmaV and SigmaI are the standard deviations of each real and each imaginary part.
 	SigmaV, SigmaI [3]float64
+	// noise is that of one sample of each voltage and each current.
+	noise [6]float64
 }
 
 // Precision is the least relative error that a phasor is credited with.
@@ -21,27 +23,44 @@ const Precision = 1e-5
 
 // Steady fits the phasors of samples from..to-1, beside a constant and the low odd harmonics.
 func (r *Record) Steady(from, to int) Phasors {
-	p, _ := r.fit(from, to, r.harmonics(to-from))
-	return p
+	return r.fit(from, to, r.harmonics(to-from))
 }
 
 // Settling fits the phasors of samples from..to-1 beside the decaying offset and
 // the ringing that follow a switching. Those are the network's natural modes,
 // the same in all six channels, and are found from the samples themselves.
-func (r *Record) Settling(from, to int) Phasors {
-	calm := min(from+(to-from)/2, max(to-int(r.Cycle()), from))
-	_, noise := r.fit(calm, to, r.harmonics(to-calm))
-	var p Phasors
-	// Ringing that lasts inflates the first noise estimate and hides the weaker modes.
-	for range 2 {
-		basis := r.harmonics(to - from)
-		for _, pole := range r.poles(from, min(to, from+int(5*r.Cycle())), noise) {
-			addMode(&basis, pole, to-from, true)
+// The search widens until what is left is the noise of the state before.
+func (r *Record) Settling(from, to int, before Phasors) Phasors {
+	const enough = 1.25
+	last := r.Steady(min(from+(to-from)/2, max(to-int(r.Cycle()), from)), to)
+	var best Phasors
+	// A long feeder has more modes than half a cycle of lags can hold, and the fastest are best waited out.
+	for i, try := range []struct{ skip, lags float64 }{{0, 0.5}, {0, 0.5}, {0.05, 1.5}, {0.2, 1.5}} {
+		start := from + int(try.skip*float64(to-from))
+		basis := r.harmonics(to - start)
+		for _, pole := range r.poles(start, min(to, start+int(8*r.Cycle())), int(try.lags*min(r.Cycle(), 64)), last.noise) {
+			addMode(&basis, pole, to-start, true)
 		}
-		p, noise = r.fit(from, to, basis)
+		last = r.fit(start, to, basis)
+		if i == 0 || last.doubt() < best.doubt() {
+			best = last
+		}
+		settled := true
+		for c, noise := range last.noise {
+			settled = settled && noise <= enough*max(before.noise[c], Precision*cmplx.Abs(last.phasor(c)))
+		}
+		if settled {
+			return last
+		}
 	}
-	return p
+	return best
 }
+
+// phasor returns that of a channel: the voltages, then the currents.
+func (p Phasors) phasor(channel int) complex128 { return append(p.V[:], p.I[:]...)[channel] }
+
+// doubt is the product of the six deviations.
+func (p Phasors) doubt() float64 { return floats.Prod(p.SigmaV[:]) * floats.Prod(p.SigmaI[:]) }
 
 func (r *Record) channels() [][]float64 { return slices.Concat(r.Voltages[:], r.Currents[:]) }
 
@@ -75,8 +94,7 @@ func addMode(basis *Basis, pole complex128, n int, estimated bool) {
 	}
 }
 
-// fit returns the phasors and each channel's noise.
-func (r *Record) fit(from, to int, basis Basis) (p Phasors, noise [6]float64) {
+func (r *Record) fit(from, to int, basis Basis) (p Phasors) {
 	cos, sin := make([]float64, to-from), make([]float64, to-from)
 	for k := range cos {
 		sin[k], cos[k] = math.Sincos(-2 * math.Pi * float64(from+k) / r.Cycle())
@@ -84,23 +102,23 @@ func (r *Record) fit(from, to int, basis Basis) (p Phasors, noise [6]float64) {
 	for c, x := range r.channels() {
 		pair := basis.Fit(x[from:to], cos, sin)
 		phasor := complex(pair.Coefficients[0], pair.Coefficients[1])
-		noise[c] = floats.Norm(pair.Residual, 2) / math.Sqrt(float64(max(to-from-len(basis)-2, 1)))
-		sigma := math.Hypot(noise[c]*math.Sqrt((pair.Variances[0]+pair.Variances[1])/2), Precision*cmplx.Abs(phasor)+1e-6)
-		noise[c] = max(noise[c], Precision*cmplx.Abs(phasor), 1e-6)
+		noise := floats.Norm(pair.Residual, 2) / math.Sqrt(float64(max(to-from-len(basis)-2, 1)))
+		sigma := math.Hypot(noise*math.Sqrt((pair.Variances[0]+pair.Variances[1])/2), Precision*cmplx.Abs(phasor)+1e-6)
+		p.noise[c] = max(noise, Precision*cmplx.Abs(phasor), 1e-6)
 		if c < 3 {
 			p.V[c], p.SigmaV[c] = phasor, sigma
 		} else {
 			p.I[c-3], p.SigmaI[c-3] = phasor, sigma
 		}
 	}
-	return p, noise
+	return p
 }
 
 // poles finds the modes that stand above the noise by ESPRIT: the span of a
 // signal's lagged copies shifts into itself, and the shift's eigenvalues are
 // the poles. One of each conjugate pair is returned, and not the mains.
-func (r *Record) poles(from, to int, noise [6]float64) []complex128 {
-	lags := min(max(int(r.Cycle()/2), 10), (to-from)/3, 40)
+func (r *Record) poles(from, to, lags int, noise [6]float64) []complex128 {
+	lags = min(max(lags, 10), (to-from)/3)
 	if lags < 6 {
 		return nil
 	}

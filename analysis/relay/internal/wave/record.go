@@ -99,10 +99,14 @@ func Fourier(x []float64, from, to int, angle float64) complex128 {
 // holds, by the median advance of phase from cycle to cycle. A departure that
 // is within the noise is ignored. It reports false when no steady wave is there.
 func (r *Record) Tune() bool {
+	return r.HasVoltages() && r.tune(r.Voltages) || r.tune(r.Currents) || r.Len() < int(5*r.Cycle())
+}
+
+func (r *Record) tune(set Set) bool {
 	for range 4 {
-		advances := r.advances()
+		advances := r.advances(set)
 		if len(advances) < 2 {
-			return r.Len() < int(5*r.Cycle()) || len(advances) > 0
+			return false
 		}
 		centre := Quantile(advances, 0.5)
 		for i := range advances {
@@ -117,12 +121,8 @@ func (r *Record) Tune() bool {
 }
 
 // advances lists the phase gained in each cycle whose amplitude is that of the one before.
-func (r *Record) advances() []float64 {
+func (r *Record) advances(set Set) []float64 {
 	const cycles = 200
-	set := r.Currents
-	if r.HasVoltages() {
-		set = r.Voltages
-	}
 	n, angle := int(math.Round(r.Cycle())), 2*math.Pi/r.Cycle()
 	var advances []float64
 	for from := 0; from+2*n <= min(r.Len(), cycles*n); from += n {
