@@ -33,7 +33,7 @@ func newElement(j analysis.Junction, cable analysis.Cable) Element {
 }
 
 // newJoint returns a short line when its impedance is known, and otherwise the
-// lumped π of Li §2.2.4, which is an inductance alone without a capacitance.
+// lumped π of Li §2.2.3.1, which is an inductance alone without a capacitance.
 func newJoint(p analysis.Parts, cable analysis.Cable) Element {
 	if p.Impedance > 0 {
 		cable.Impedance = p.Impedance
