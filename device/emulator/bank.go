@@ -62,7 +62,7 @@ type responseKey struct {
 	second bool
 }
 
-// maxCached bounds each cache against a caller who never asks the same twice.
+// These bound the caches against a caller who never asks the same twice.
 const (
 	maxBanks     = 6
 	maxResponses = 4 * (maxSources + 16)

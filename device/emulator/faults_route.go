@@ -97,19 +97,12 @@ func unlistedJoint(s *site, d dice) {
 
 func unlistedBranch(s *site, d dice) {
 	position := s.choosePlace(d, "")
-	medium := s.model.Spans[s.split(position)].Medium
-	s.insert(position, branch{medium, d.between(200, 1200), network.NewStation(analysis.RMU, 2, medium.Impedance)})
-}
-
-// branch is a cable that leaves the route in a T-joint.
-type branch struct {
-	medium network.Medium
-	length float64
-	load   network.Load
-}
-
-func (b branch) TwoPort(f float64) network.ABCD {
-	return network.ABCD{A: 1, C: 1 / b.medium.Line(b.length, f).Input(b.load.Impedance(f)), D: 1}
+	i := s.split(position)
+	m := s.model.Spans[i].Medium
+	cable := analysis.Cable{Insulation: s.insulation[i], Impedance: m.Impedance, Velocity: m.Velocity}
+	tee := analysis.Junction{Kind: analysis.Branch, Parts: analysis.Parts{Length: d.between(200, 1200)}}
+	model := network.New(analysis.Circuit{Sections: []analysis.Section{{Cable: cable, Then: tee}, {Cable: cable}}})
+	s.insert(position, model.Spans[0].Then)
 }
 
 func heating(s *site, d dice) {

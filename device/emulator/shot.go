@@ -121,6 +121,7 @@ func (s *shot) unfold() *timeline {
 			s.follow(t, end, *r)
 		}
 		// Records that are set far apart share no pulses, and the later goes without.
+		const maxApart = 1 // s
 		if start := t.takes.at(end).start; math.Abs(start) < maxApart {
 			from, to = min(from, start), max(to, start+r.Duration)
 		}
@@ -128,9 +129,6 @@ func (s *shot) unfold() *timeline {
 	s.discharge(t, from-2*s.site.delay(), to, d)
 	return t
 }
-
-// maxApart is in seconds.
-const maxApart = 1
 
 // leadIn is how long a record runs before its first pulse.
 func leadIn(r analysis.Acquisition) float64 { return min(40e-6, r.Duration/5) }

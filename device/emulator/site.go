@@ -57,7 +57,7 @@ func newSite(c analysis.Circuit, config Config) *site {
 	for _, section := range c.Sections {
 		s.insulation = append(s.insulation, section.Cable.Insulation)
 	}
-	if c.A.Kind == analysis.Open {
+	if c.A.Kind == analysis.Open && c.A.Parts.Capacitance == 0 {
 		s.model.A.Load = couplingCapacitor
 	}
 	for _, end := range ends {

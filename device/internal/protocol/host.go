@@ -224,7 +224,9 @@ type quiet struct {
 	unread int
 }
 
-func (h *Host) newQuiet() quiet { return quiet{since: time.Now(), unread: h.discarded + len(h.pending)} }
+func (h *Host) newQuiet() quiet {
+	return quiet{since: time.Now(), unread: h.discarded + len(h.pending)}
+}
 
 // giveUp counts one more try in vain, and fails when it has been enough.
 func (h *Host) giveUp(q *quiet) error {
