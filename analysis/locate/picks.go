@@ -1,11 +1,13 @@
 package locate
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/figure"
+	"github.com/pdstation/pdstation/analysis/locate/internal/twoended"
 	"github.com/pdstation/pdstation/analysis/si"
 )
 
@@ -23,21 +25,46 @@ type Picks struct {
 // Pick is one method's view of a pulse. Times are seconds from the first
 // sample of each end's record.
 type Pick struct {
-	Method   Method  `json:"method"`
-	TimeA    float64 `json:"time_a_s"`
-	TimeB    float64 `json:"time_b_s"`
+	Method Method  `json:"method"`
+	TimeA  float64 `json:"time_a_s"`
+	TimeB  float64 `json:"time_b_s"`
+	// Position lies beyond an end when the times say so.
 	Position float64 `json:"position_m"`
 	// Moved is set once a person has moved either time.
 	Moved bool `json:"moved,omitempty"`
+
+	travel float64
 }
 
-// Picks times r.Pulses[pulse] by every method.
+// Picks times r.Pulses[pulse] by every method. A result that was read back from
+// JSON has no waveforms to time.
 func (r Result) Picks(pulse int) (Picks, error) {
 	if pulse < 0 || pulse >= len(r.Pulses) {
-		return Picks{}, fmt.Errorf("there is no pulse %d: %d are listed", pulse, len(r.Pulses))
+		return Picks{}, fmt.Errorf("there is no such pulse: %d are listed", len(r.Pulses))
 	}
 	p := r.Pulses[pulse]
-	return Picks{Pulse: p, Methods: []Pick{{Method: r.Method, TimeA: p.TimeA, TimeB: p.TimeB, Position: p.Position}}}, nil
+	picks := Picks{Pulse: p, Methods: []Pick{}, circuit: r.circuit}
+	if p.echoes != nil {
+		picks.waves[index(p.echoes.end)] = p.echoes.series()
+		return picks, nil
+	}
+	if p.trace == nil {
+		return Picks{}, errors.New("the pulse's waveforms have not been kept")
+	}
+	cleaned := p.trace.Clean()
+	for e, w := range cleaned.Waves {
+		picks.waves[e] = figure.Envelope("end "+string(ends[e]), w.Time(0), w.Interval, w.Samples, len(w.Samples))
+	}
+	for _, method := range Methods() {
+		pick, ok := twoended.Pick{Arrival: cleaned.Arrival, Position: p.best, Travel: cleaned.Travel()}, true
+		if method != Model {
+			pick, ok = cleaned.Pick(twoended.Method(method))
+		}
+		if ok {
+			picks.Methods = append(picks.Methods, Pick{Method: method, TimeA: pick.Arrival[0], TimeB: pick.Arrival[1], Position: pick.Position, travel: pick.Travel})
+		}
+	}
+	return picks, nil
 }
 
 // Move returns a copy in which one method's pick at one end is later by the
@@ -46,14 +73,17 @@ func (p Picks) Move(method Method, end analysis.End, by float64) Picks {
 	p.Methods = slices.Clone(p.Methods)
 	for i := range p.Methods {
 		pick := &p.Methods[i]
-		if pick.Method != method {
+		if pick.Method != method || pick.travel == 0 {
 			continue
 		}
+		lag := by
 		if pick.Moved = true; end == analysis.A {
 			pick.TimeA += by
 		} else {
-			pick.TimeB += by
+			pick.TimeB, lag = pick.TimeB+by, -by
 		}
+		c := p.circuit
+		pick.Position = c.Position(c.Delay(pick.Position) + lag/2/pick.travel*c.Delay(c.Length()))
 	}
 	return p
 }

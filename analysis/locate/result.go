@@ -5,6 +5,8 @@ import (
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/figure"
+	"github.com/pdstation/pdstation/analysis/locate/internal/sites"
+	"github.com/pdstation/pdstation/analysis/locate/internal/twoended"
 )
 
 // Result is what a [Locator] has found so far. The locator never changes one
@@ -14,10 +16,10 @@ type Result struct {
 	// SingleEnded is set when the positions come from echoes at one end.
 	SingleEnded bool    `json:"single_ended"`
 	Length      float64 `json:"length_m"`
-	// PropagationTime is the travel time from end to end, or zero when it is
+	// PropagationTime is the travel time from end to end, or nil when it is
 	// not known. By [Model] it is the cables' phase delay at 1 MHz; by the other
 	// methods it includes the delay of stations on the way.
-	PropagationTime float64 `json:"propagation_time_s,omitempty"`
+	PropagationTime *float64 `json:"propagation_time_s"`
 	// ClockDriftPPM is how much faster B's clock ran than A's in the latest capture.
 	ClockDriftPPM float64 `json:"clock_drift_ppm"`
 	// Sites are in order of position.
@@ -42,7 +44,11 @@ type Result struct {
 	Pulses    []Pulse    `json:"pulses,omitempty"`
 	Templates []Template `json:"templates"`
 
-	landmarks []analysis.Landmark
+	circuit analysis.Circuit
+	// trends holds each site's pulses in periods of equal length, in which the given seconds were recorded.
+	trends   [][sites.Periods]sites.Period
+	period   float64
+	recorded [sites.Periods]float64
 }
 
 // MaxPulses bounds [Result.Pulses]. Sites count every pulse all the same.
@@ -100,6 +106,12 @@ type Pulse struct {
 	// the end where it is stronger.
 	Duration  float64 `json:"duration_s"`
 	Bandwidth float64 `json:"bandwidth_hz"`
+
+	// best is the model's position, by which pulses are grouped whatever the method.
+	best float64
+	// trace holds the waveforms from two ends, and echoes that from one.
+	trace  *twoended.Trace
+	echoes *echoes
 }
 
 // Class says where the pulses that match a template come from.

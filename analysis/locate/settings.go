@@ -39,15 +39,15 @@ type Settings struct {
 	// of their noise, from 4 to 1000. The default is 5.
 	Threshold float64 `json:"threshold_sigma,omitempty"`
 	// Denoise applies wavelet denoising to each pulse before a chapter 4 method
-	// times it, and to a single-ended record.
+	// times it. It has no bearing on [Model].
 	Denoise bool `json:"denoise,omitempty"`
 	// MaxTemplates bounds each end's filter bank, from 1 to 32. The default is 8.
 	MaxTemplates int `json:"max_templates,omitempty"`
 	// MinPulses is the fewest pulses that make a site. The default is 3.
 	MinPulses int `json:"min_pulses,omitempty"`
 	// ChargeFactorA and ChargeFactorB multiply the charge seen at an end, for a
-	// sensor that commissioning found to take only part of the current. The
-	// default is 1, or a typical value for a clamp at the last earth connection.
+	// sensor that commissioning found to take only part of the current. They
+	// apply on top of the model, which allows for a sound clamp at the last earth connection.
 	ChargeFactorA float64 `json:"charge_factor_a,omitempty"`
 	ChargeFactorB float64 `json:"charge_factor_b,omitempty"`
 	// PropagationTime is a measured travel time from end to end, for records
@@ -86,5 +86,6 @@ func (s Settings) withDefaults() Settings {
 	s.Threshold = cmp.Or(s.Threshold, 5)
 	s.MaxTemplates = cmp.Or(s.MaxTemplates, 8)
 	s.MinPulses = cmp.Or(s.MinPulses, 3)
+	s.ChargeFactorA, s.ChargeFactorB = cmp.Or(s.ChargeFactorA, 1), cmp.Or(s.ChargeFactorB, 1)
 	return s
 }

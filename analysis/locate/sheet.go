@@ -66,8 +66,8 @@ func (r Result) facts() []figure.Fact {
 	} else {
 		add("Method", "%s, from both ends", r.Method)
 	}
-	if r.PropagationTime > 0 {
-		add("Propagation time", "%s (%.1f m/µs)", si.FormatDigits(r.PropagationTime, "s", 4), r.Length/r.PropagationTime/1e6)
+	if travel := r.PropagationTime; travel != nil {
+		add("Propagation time", "%s (%.1f m/µs)", si.FormatDigits(*travel, "s", 4), r.Length / *travel / 1e6)
 	}
 	if r.ClockDriftPPM != 0 {
 		add("Clock drift", "%+.1f ppm", r.ClockDriftPPM)

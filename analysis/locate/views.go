@@ -7,6 +7,7 @@ import (
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/figure"
+	"github.com/pdstation/pdstation/analysis/locate/internal/sites"
 )
 
 var chargeAxis = figure.Axis{Label: "Charge", Unit: "C"}
@@ -29,7 +30,7 @@ func (r Result) ChargeMap() figure.Plot {
 		Title: "Charge against position", X: r.positionAxis(), Y: chargeAxis,
 		Series: r.scatter(func(p Pulse) (x, y float64) { return p.Position, p.ChargePC * picocoulomb }),
 	}
-	for _, m := range r.landmarks {
+	for _, m := range r.circuit.Landmarks() {
 		plot.Marks = append(plot.Marks, figure.Mark{X: m.Position, Label: m.Name})
 	}
 	return plot
@@ -82,12 +83,31 @@ func (r Result) PhasePattern(site int) figure.Plot {
 
 // RateTrend plots each site's pulses per second recorded, over all captures.
 func (r Result) RateTrend() figure.Plot {
-	return figure.Plot{Title: "Trend of the pulse rate", Series: []figure.Series{}}
+	return r.trend("Trend of the pulse rate", figure.Axis{Label: "Pulse rate", Unit: "Hz"},
+		func(p sites.Period, recorded float64) float64 { return float64(p.Count) / recorded })
 }
 
-// ChargeTrend plots each site's mean charge, over all captures.
+// ChargeTrend plots each site's mean charge, over all captures. A period without a pulse leaves a gap.
 func (r Result) ChargeTrend() figure.Plot {
-	return figure.Plot{Title: "Trend of the mean charge", Series: []figure.Series{}}
+	return r.trend("Trend of the mean charge", chargeAxis,
+		func(p sites.Period, _ float64) float64 { return p.Charge / float64(p.Count) })
+}
+
+// trend has no series until there are two periods to compare.
+func (r Result) trend(title string, y figure.Axis, value func(p sites.Period, recorded float64) float64) figure.Plot {
+	plot := figure.Plot{Title: title, X: figure.Axis{Label: "Time", Unit: "s"}, Y: y, Series: []figure.Series{}}
+	for i, trend := range r.trends {
+		series := figure.Series{Name: siteName(i)}
+		for step, p := range trend {
+			if r.recorded[step] > 0 {
+				series.X, series.Y = append(series.X, float64(step)*r.period), append(series.Y, value(p, r.recorded[step]))
+			}
+		}
+		if len(series.X) > 1 {
+			plot.Series = append(plot.Series, series)
+		}
+	}
+	return plot
 }
 
 // TemplatePlot draws the shapes with which an end's bank filters.

@@ -40,16 +40,26 @@ func NewMedium(c analysis.Cable) Medium {
 // Wave returns the propagation constant γ = α + jβ per metre and the
 // characteristic impedance. The series impedance has a term in √(jω) and the
 // permittivity a constant loss angle; both bring the dispersion that causality demands.
-func (m Medium) Wave(f float64) (gamma, impedance complex128) {
-	ratio := f / referenceFrequency
-	beta := 2 * math.Pi * referenceFrequency / m.Velocity
+func (m Medium) Wave(f float64) (gamma, impedance complex128) { return m.WaveAt(jOmega(f)) }
+
+// WaveAt is [Medium.Wave] at a complex frequency s = σ + jω with σ ≥ 0. A
+// response at s is the spectrum of the response in time multiplied by exp(-σt),
+// so late echoes fade from it.
+func (m Medium) WaveAt(s complex128) (gamma, impedance complex128) {
+	const omega = 2 * math.Pi * referenceFrequency
+	p := s * (1 / omega)
+	beta := omega / m.Velocity
 	// Skin effect adds as much to β as to α, so the lossless part is that much smaller.
 	lossless := beta - m.SkinLoss
-	skin := 2 * m.SkinLoss / lossless / math.Sqrt(ratio)
-	series := cmplx.Sqrt(complex(1+skin, -skin))
-	angle := m.DielectricLoss / beta
-	shunt := cmplx.Rect(math.Pow(ratio, -2*angle/math.Pi), -angle)
-	return complex(0, lossless*ratio) * series * shunt, complex(m.Impedance, 0) * series / shunt
+	series := cmplx.Sqrt(1 + complex(2*math.Sqrt2*m.SkinLoss/lossless, 0)*inverse(cmplx.Sqrt(p)))
+	shunt := cmplx.Exp(cmplx.Log(p) * complex(-2*m.DielectricLoss/beta/math.Pi, 0))
+	return complex(lossless, 0) * p * series * shunt, complex(m.Impedance, 0) * series * inverse(shunt)
+}
+
+// inverse is 1/z without the guards against overflow, which triple its cost.
+func inverse(z complex128) complex128 {
+	scale := 1 / (real(z)*real(z) + imag(z)*imag(z))
+	return complex(real(z)*scale, -imag(z)*scale)
 }
 
 // Line returns the two-port of a length of the medium.

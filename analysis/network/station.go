@@ -32,29 +32,37 @@ func NewStation(kind analysis.Kind, cables int, cableImpedance float64) Station 
 }
 
 // Impedance implements [Load].
-func (s Station) Impedance(f float64) complex128 {
-	return jOmega(f)*complex(s.Compartment, 0) + s.beyond(s.Cables-1, f)
-}
+func (s Station) Impedance(f float64) complex128 { return s.ImpedanceAt(jOmega(f)) }
 
 // TwoPort implements [Element].
-func (s Station) TwoPort(f float64) ABCD {
-	compartment, busbar := jOmega(f)*complex(s.Compartment, 0), jOmega(f)*complex(s.Busbar, 0)
-	return series(compartment + busbar).Then(shunt(s.beyond(s.Cables-2, f))).Then(series(compartment))
+func (s Station) TwoPort(f float64) ABCD { return s.TwoPortAt(jOmega(f)) }
+
+// ImpedanceAt is [Station.Impedance] at a complex frequency; see [Medium.WaveAt].
+func (s Station) ImpedanceAt(p complex128) complex128 {
+	return p*complex(s.Compartment, 0) + s.beyond(s.Cables-1, p)
+}
+
+// TwoPortAt is [Station.TwoPort] at a complex frequency.
+func (s Station) TwoPortAt(p complex128) ABCD {
+	in, out := p*complex(s.Compartment+s.Busbar, 0), p*complex(s.Compartment, 0)
+	across := inverse(s.beyond(s.Cables-2, p))
+	return ABCD{1 + in*across, in + out + in*across*out, across, 1 + across*out}
 }
 
 // beyond returns the impedance of the rest of the busbar, which holds the
 // given number of cables and then the transformer.
-func (s Station) beyond(cables int, f float64) complex128 {
-	compartment, busbar := jOmega(f)*complex(s.Compartment, 0), jOmega(f)*complex(s.Busbar, 0)
-	z := strayCapacitance.Impedance(f)
+func (s Station) beyond(cables int, p complex128) complex128 {
+	compartment, busbar := p*complex(s.Compartment, 0), p*complex(s.Busbar, 0)
+	y := p * complex(strayCapacitance.C, 0)
 	for _, part := range [...]RLC{s.Transformer, s.TransformerCables} {
-		if part.C > 0 {
-			z = parallel(z, part.Impedance(f))
+		if c := p * complex(part.C, 0); part.C > 0 {
+			y += c * inverse(1+c*(complex(part.R, 0)+p*complex(part.L, 0)))
 		}
 	}
-	z += compartment + busbar
+	z := inverse(y) + compartment + busbar
+	cable := compartment + complex(s.CableImpedance, 0)
 	for range cables {
-		z = busbar + parallel(z, compartment+complex(s.CableImpedance, 0))
+		z = busbar + z*cable*inverse(z+cable)
 	}
 	return z
 }

@@ -1,0 +1,266 @@
+package twoended
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pdstation/pdstation/analysis/internal/filterbank"
+	"github.com/pdstation/pdstation/analysis/locate/internal/channel"
+	"github.com/pdstation/pdstation/analysis/locate/internal/clock"
+	"github.com/pdstation/pdstation/analysis/locate/internal/wave"
+)
+
+// reference is the injected pulses as first seen. Later ones are timed against
+// them, so that those times do not depend on the filter bank.
+type reference struct {
+	// own[e] and far[e] are the shapes seen at end e.
+	own, far [2]shape
+	// takes hold the waveforms of the first few exchanges, until they have been fitted.
+	takes []take
+	// tripSum over exchanges is the mean half trip.
+	tripSum   float64
+	exchanges int
+	// refusal is why the model that was fitted cannot be used, or nil.
+	refusal error
+}
+
+// take is the waveforms of one exchange.
+type take struct {
+	channel.Injections
+	// gap is how long after its own pulse each end saw the far one. It is negative at the end that answered.
+	gap [2]float64
+}
+
+func (r *reference) halfTrip() float64 { return r.tripSum / float64(r.exchanges) }
+
+// The model is fitted to the first capture, and once more to the mean of this many exchanges.
+const exchangesToRefine = 8
+
+// calibrate retimes the exchanges against the reference, and fits the model when that is due.
+func (en *Engine) calibrate(exchanges []clock.Exchange, rate float64) error {
+	// Stations on the way add to the half trip, so only the fit can judge it closely.
+	if err := en.plausible(exchanges[0].HalfTrip(rate), 2*mostVelocityError); err != nil {
+		return err
+	}
+	en.probe.weigh(en.ends[0].noise, en.ends[1].noise)
+	flipped := en.orient(exchanges[0])
+	first := en.reference == nil || flipped || !en.retime(exchanges, rate)
+	if first {
+		en.newReference(exchanges[0])
+		en.retime(exchanges, rate)
+	}
+	r := en.reference
+	if r.exchanges >= exchangesToRefine {
+		return r.refusal
+	}
+	for _, x := range exchanges {
+		r.takes = append(r.takes, en.take(x, rate))
+		r.tripSum, r.exchanges = r.tripSum+x.HalfTrip(rate), r.exchanges+1
+	}
+	if first || r.exchanges >= exchangesToRefine {
+		r.refusal = en.fit(first)
+	}
+	if r.exchanges >= exchangesToRefine {
+		r.takes = nil
+	}
+	return r.refusal
+}
+
+// orient notes which sensor faces the wrong way, and reports whether that is news.
+// Unless unit A lists the sign that it injected, the blame falls on B.
+func (en *Engine) orient(x clock.Exchange) bool {
+	listed := en.ends[0].record.Injections
+	a := x.Reversed() && len(listed) > 0 && listed[0].Volts*x.Own[0].Amplitude < 0
+	b := x.Reversed() && !a
+	news := a != en.ends[0].reversed || b != en.ends[1].reversed
+	en.ends[0].reversed, en.ends[1].reversed = a, b
+	return news
+}
+
+// seenAt returns an exchange's own and far pulses by the end that saw them.
+func seenAt(x *clock.Exchange) (own, far [2]*filterbank.Detection) {
+	return [2]*filterbank.Detection{&x.Own[0], &x.Own[1]}, [2]*filterbank.Detection{&x.Far[1], &x.Far[0]}
+}
+
+func (en *Engine) newReference(x clock.Exchange) {
+	en.reference = new(reference)
+	own, far := seenAt(&x)
+	shapes := func(at [2]*filterbank.Detection) [2]shape {
+		var waves [2]wave.Wave
+		for e := range waves {
+			// The pulse alone, so that no stray one near it becomes part of the reference.
+			w, _ := en.ends[e].cleaned(at[e].Time, 1e-6+2*en.atlas.widest, 2e-6+5*en.atlas.widest)
+			waves[e] = faded(w)
+		}
+		return en.probe.shapes(waves)
+	}
+	en.reference.own, en.reference.far = shapes(own), shapes(far)
+}
+
+// faded brings the first and last fifth of a wave smoothly to zero.
+func faded(w wave.Wave) wave.Wave {
+	n := len(w.Samples) / 5
+	for i := range n {
+		gain := (1 - math.Cos(math.Pi*float64(i)/float64(n))) / 2
+		w.Samples[len(w.Samples)-1-i] *= gain
+		if i < w.Zero/2 {
+			w.Samples[i] *= (1 - math.Cos(math.Pi*float64(i)/float64(min(n, w.Zero/2)))) / 2
+		}
+	}
+	return w
+}
+
+// retime moves each pulse's time to where the reference fits it best. It reports
+// whether the reference still holds: a cable that has warmed, or a unit that has
+// been set differently, changes every exchange.
+func (en *Engine) retime(exchanges []clock.Exchange, rate float64) (holds bool) {
+	r := en.reference
+	var seen [2]sighting
+	for i := range exchanges {
+		x := &exchanges[i]
+		own, far := seenAt(x)
+		same := true
+		for kind, at := range [2][2]*filterbank.Detection{own, far} {
+			shapes := [2]*[2]shape{&r.own, &r.far}[kind]
+			en.probe.look(&seen, &en.ends, [2]float64{at[0].Time, at[1].Time})
+			for e, d := range at {
+				m := en.probe.hunt(e, &seen[e], &shapes[e], d.Time-seen[e].time, 1)
+				d.Time, d.Jitter = seen[e].time+m.late, m.jitter
+				if r.exchanges == 0 && i == 0 {
+					shapes[e].usual = m.size
+				}
+				same = same && math.Abs(m.size/shapes[e].usual-1) < 0.12+6/max(m.snr, 1)
+			}
+		}
+		if r.exchanges > 0 {
+			allowed := max(4*math.Hypot(x.Far[0].Jitter, x.Far[1].Jitter), 4e-4*r.halfTrip(), 4e-9)
+			holds = holds || same && math.Abs(x.HalfTrip(rate)-r.halfTrip()) < allowed
+		}
+	}
+	return holds
+}
+
+// take cuts out the four waveforms of an exchange. Each ends before the next pulse in its record.
+func (en *Engine) take(x clock.Exchange, rate float64) take {
+	trip := x.HalfTrip(rate)
+	var in take
+	own, far := seenAt(&x)
+	before, after := 1e-6+1.5*en.atlas.widest, 12*trip+18e-6
+	for e := range en.ends {
+		end := &en.ends[e]
+		cut := func(at, next float64) wave.Wave {
+			length := after
+			if next > at {
+				length = max(min(after, next-at-before), before)
+			}
+			w, kept := end.cleaned(at, before, length)
+			return w.Between(-before, max(kept, before))
+		}
+		in.Own[e], in.Far[1-e] = cut(own[e].Time, far[e].Time), cut(far[e].Time, own[e].Time)
+		in.gap[e] = far[e].Time - own[e].Time
+		in.Clipped[e] = end.clipped(own[e].Time, in.Own[e])
+		if listed := end.record.Injections; len(listed) > 0 {
+			in.Width = listed[0].Width
+		}
+	}
+	return in
+}
+
+// clipped lists the samples of an own pulse that clipping has touched. A record
+// that does not state its full scale shows it by a flat top.
+func (e *end) clipped(at float64, w wave.Wave) []int {
+	volts, first := e.raw(at, -w.Time(0), 5e-6)
+	var highest float32
+	for _, v := range volts {
+		highest = max(highest, v, -v)
+	}
+	for i := 2; i < len(volts); i++ {
+		if v := volts[i]; max(v, -v) == highest && v == volts[i-1] && v == volts[i-2] {
+			e.clipsAt = highest
+		}
+	}
+	if highest > e.clipsAt {
+		e.clipsAt = 0
+	}
+	var clipped []int
+	for i, v := range volts {
+		if max(v, -v) >= e.fullScale() {
+			// Moving the samples in time has spread the damage to the neighbours.
+			j := w.Index(float64(first+i)*w.Interval - at)
+			clipped = append(clipped, max(j-1, 0), j, j+1)
+		}
+	}
+	slices.Sort(clipped)
+	return slices.DeleteFunc(slices.Compact(clipped), func(j int) bool { return j >= len(w.Samples) })
+}
+
+// fit fits the model to the takes so far and puts it to use.
+func (en *Engine) fit(first bool) (err error) {
+	r, model := en.reference, en.atlas.model
+	var in channel.Injections
+	// Where the first pulse's echoes last until the answer, only a fitted model can take them out of it.
+	lingering := slices.ContainsFunc(r.takes[0].gap[:], func(gap float64) bool { return math.Abs(gap) < 7*r.halfTrip() })
+	if first || r.refusal != nil {
+		in = en.merged(nil)
+		if model, err = channel.Nominal(en.circuit, 0).Fit(&in, en.top); err != nil {
+			return err
+		}
+	}
+	if lingering || in.Takes == 0 {
+		in = en.merged(model)
+		if model, err = model.Fit(&in, en.top); err != nil {
+			return err
+		}
+	}
+	if err := en.plausible(model.Travel(), mostVelocityError); err != nil {
+		return err
+	}
+	newTemplates := !en.atlas.model.Fitted()
+	en.adopt(model, newTemplates)
+	en.timing.calibrate(in)
+	if newTemplates {
+		return en.eachEnd((*end).detect)
+	}
+	return nil
+}
+
+// merged averages the takes. Given a model, it first frees each end's second pulse of the echoes of its first.
+func (en *Engine) merged(model *channel.Model) channel.Injections {
+	r := en.reference
+	in := r.takes[0].Injections
+	in.HalfTrip, in.Takes = r.halfTrip(), len(r.takes)
+	for e := range en.ends {
+		// At the end that answers, the far pulse comes first.
+		leads, injector := r.takes[0].gap[e] > 0, 1-e
+		if leads {
+			injector = e
+		}
+		var echoes wave.Wave
+		if gap := math.Abs(r.takes[0].gap[e]); model != nil && gap < 7*in.HalfTrip {
+			echoes = model.Echoes(injector, e, in.HalfTrip, gap+6*in.HalfTrip)
+		}
+		var own, far []wave.Wave
+		for _, t := range r.takes {
+			if leads {
+				own, far = append(own, t.Own[e]), append(far, without(t.Far[1-e], echoes, t.gap[e]))
+			} else {
+				own, far = append(own, without(t.Own[e], echoes, -t.gap[e])), append(far, t.Far[1-e])
+			}
+		}
+		in.Noise[e] = en.ends[e].noise
+		in.Own[e], in.Far[1-e] = wave.Merge(own, in.Noise[e].FloorRMS), wave.Merge(far, in.Noise[e].FloorRMS)
+	}
+	return in
+}
+
+// without subtracts the echoes of a pulse that came earlier by gap.
+func without(w, echoes wave.Wave, gap float64) wave.Wave {
+	if echoes.Samples == nil {
+		return w
+	}
+	w.Samples = slices.Clone(w.Samples)
+	for i := range w.Samples {
+		w.Samples[i] -= echoes.At(gap + w.Time(i))
+	}
+	return w
+}
