@@ -80,7 +80,7 @@ func (m *model) mode(withPath bool) (line draw.Line) {
 	case d.Unsaved != "":
 		add(draw.Bad, "✘ NOT SAVED")
 	case feed.Mode == desk.Idle && d.Connected():
-		add(draw.Faint, "○ REC checks")
+		add(draw.Bad, "● REC")
 	}
 	if withPath && d.SessionPath != "" {
 		add(draw.Faint, filepath.Base(d.SessionPath))

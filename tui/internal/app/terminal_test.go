@@ -31,7 +31,7 @@ const (
 )
 
 // giveUp ends a wait that would otherwise hang the test; it times nothing.
-const giveUp = 3 * time.Minute
+const giveUp = 2 * time.Minute
 
 // terminal is the real program on an emulated 80×24 terminal.
 type terminal struct {

@@ -21,7 +21,7 @@ func (m *model) View() string {
 	a := m.canvas.Reset(m.width, m.height)
 	if a.W < leastWidth || a.H < leastHeight {
 		a.Paragraph(0, draw.Strong, fmt.Sprintf("Enlarge the window to %d×%d or more. q quits.", leastWidth, leastHeight))
-		return m.canvas.String()
+		return m.canvas.Frame()
 	}
 	a = a.Sub(1, 0, a.W-2, a.H)
 	m.drawHeader(a)
@@ -36,7 +36,7 @@ func (m *model) View() string {
 		drawDialog(body, dialog)
 	}
 	m.drawFooter(footer)
-	return m.canvas.String()
+	return m.canvas.Frame()
 }
 
 func (m *model) drawTabs(a draw.Area) {

@@ -9,6 +9,9 @@ import (
 	"github.com/pdstation/pdstation/tui/internal/draw"
 )
 
+// AxisRows is the height of the X axis with its labels.
+const AxisRows = 2
+
 // Options adds to a plot what only an interactive screen has.
 type Options struct {
 	// Cursors are drawn over the curves, where marks are drawn under them.
@@ -17,6 +20,8 @@ type Options struct {
 	Gutter int
 	// FirstCurve shifts the colours of the series.
 	FirstCurve int
+	// Stacked leaves the X axis to the chart below.
+	Stacked bool
 }
 
 // Draw fills an area with a plot.
@@ -31,7 +36,11 @@ func Draw(a draw.Area, p figure.Plot, o Options) {
 		a.Text(0, 0, draw.Strong.Of(p.Title), draw.Faint.Of("  nothing to plot yet"))
 		return
 	}
-	if a.H < 5 || a.W < 20 {
+	axisRows := AxisRows
+	if o.Stacked {
+		axisRows = 0
+	}
+	if a.H < axisRows+3 || a.W < 20 {
 		a.Text(0, 0, draw.Faint.Of("Enlarge the window to see the plot."))
 		return
 	}
@@ -40,7 +49,7 @@ func Draw(a draw.Area, p figure.Plot, o Options) {
 	if a.H >= 12 && a.Width(p.Title)+a.Width(caption(p.Y.Label, p.Y.Unit))+a.LineWidth(legend...)+4 > a.W {
 		titleRows = 2
 	}
-	rows := a.H - titleRows - 2
+	rows := a.H - titleRows - axisRows
 	yTicks, yUnit := y.ticks(min((rows+1)/2, 8))
 	gutter := o.Gutter
 	for _, t := range yTicks {

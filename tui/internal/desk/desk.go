@@ -191,7 +191,7 @@ func (d *Desk) Keep(tool string, sheet figure.Sheet) {
 	if !d.Writable() {
 		result := report.Result{Time: time.Now().UTC(), Tool: tool, Sheet: sheet}
 		d.unkept, d.Results = append(d.unkept, result), append(d.Results, result)
-		d.Say("Kept until you quit, as no session is being recorded; e exports it in a report.")
+		d.Say("Kept until you quit, since no session is recorded; e exports it.")
 		return
 	}
 	d.record(func(s *session.Session) error { return s.AddResult(tool, sheet) }, func(err error) {

@@ -39,21 +39,27 @@ func (c *Canvas) Reset(width, height int) Area {
 }
 
 // String returns the rows, without trailing blanks, joined by line feeds.
-func (c *Canvas) String() string {
+func (c *Canvas) String() string { return c.rows(0) }
+
+// Frame is [Canvas.String] with rows long enough to cover the frame before,
+// which bubbletea does not erase on a terminal that reports no size.
+func (c *Canvas) Frame() string { return c.rows(c.width - 1) }
+
+func (c *Canvas) rows(least int) string {
 	var out strings.Builder
 	out.Grow(2 * len(c.cells))
 	for y := range c.height {
 		if y > 0 {
 			out.WriteByte('\n')
 		}
-		c.writeRow(&out, c.cells[y*c.width:(y+1)*c.width])
+		c.writeRow(&out, c.cells[y*c.width:(y+1)*c.width], least)
 	}
 	return out.String()
 }
 
-func (c *Canvas) writeRow(out *strings.Builder, row []cell) {
+func (c *Canvas) writeRow(out *strings.Builder, row []cell, least int) {
 	const reset = "\x1b[0m"
-	for len(row) > 0 && row[len(row)-1].blank() {
+	for len(row) > max(least, 0) && row[len(row)-1].blank() {
 		row = row[:len(row)-1]
 	}
 	var active string

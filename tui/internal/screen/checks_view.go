@@ -121,7 +121,7 @@ func (c *checks) whatNext(p *widget.Page) {
 	say := func(text string) { p.Hanging(draw.Accent.Of("Next    "), draw.Plain.Of(text)) }
 	switch {
 	case d.Running != "":
-		p.Line()
+		p.Line(draw.Plain.Of(""))
 	case amiss && d.Demo != nil && d.Demo.Fault.Remedy != "":
 		say("Press f to apply the remedy in the demo, then r to repeat the check.")
 	case amiss && d.Connected() && len(runs) > 0 && runs[0].Verdict == figure.Fail:

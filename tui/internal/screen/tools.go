@@ -128,6 +128,9 @@ func (t *toolbox) ask(run *toolRun) {
 	form := &widget.Form{Title: run.Name, Intro: ui.Sentence(run.Summary), Verb: "run"}
 	for i, f := range run.Fields {
 		field := widget.Field{Label: f.Name, Help: f.Help, Required: f.Required, Path: true}
+		if !f.Required {
+			field.Hint = f.Help
+		}
 		if f.Switch {
 			field = widget.Switch(f.Name, f.Help, false)
 		} else if f.Name == "circuit" {

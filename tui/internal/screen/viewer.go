@@ -57,6 +57,7 @@ func (v *Viewer) read(paths []string, path string, rate float64, done func(error
 		v.paths, v.rate, v.file, v.first = paths, rate, file, 0
 		v.scope.Whole()
 		v.opened()
+		v.shell.Say("The tools on tab 6 start with this file.")
 		if warnings := file.About.Notes; len(warnings) > 0 {
 			v.shell.Status = draw.Caution.Of(fmt.Sprintf("%s (i lists %s)", ui.Sentence(warnings[0]), widget.Count(len(warnings), "warning")))
 		}
@@ -122,7 +123,10 @@ func (v *Viewer) caption() draw.Line {
 
 // Draw stacks as many channels as can be read.
 func (v *Viewer) Draw(a draw.Area) {
-	v.fit = max((a.H-1)/8, 1)
+	v.fit = max((a.H-3)/5, 1)
+	if v.file.Sweep {
+		v.fit = max((a.H-3)/8, 1)
+	}
 	v.scope.Show(v.inView()...)
 	v.scope.Draw(a)
 }

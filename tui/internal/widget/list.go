@@ -54,7 +54,7 @@ func scrollbar(a draw.Area, top, n int) draw.Area {
 	for y := range a.H {
 		a.Set(a.W-1, y, draw.Faint, '│')
 		if y >= top*a.H/n && y <= (top+a.H-1)*a.H/n {
-			a.Set(a.W-1, y, draw.Faint, '█')
+			a.Set(a.W-1, y, draw.Plain, '┃')
 		}
 	}
 	if top > 0 {

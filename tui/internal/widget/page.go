@@ -35,8 +35,18 @@ type block struct {
 // NewPage starts an empty page.
 func NewPage(theme *draw.Theme, width int) *Page { return &Page{theme: theme, width: width} }
 
-// Height returns the rows taken so far.
-func (p *Page) Height() int { return p.height }
+// Height returns the rows taken so far, without a gap at the end.
+func (p *Page) Height() int {
+	if p.endsInGap() {
+		return p.height - 1
+	}
+	return p.height
+}
+
+func (p *Page) endsInGap() bool {
+	n := len(p.blocks)
+	return n > 0 && p.blocks[n-1].line == nil && p.blocks[n-1].draw == nil
+}
 
 // Width returns the columns that the page needs.
 func (p *Page) Width() int {
@@ -61,7 +71,7 @@ func (p *Page) Drawing(rows int, fill func(draw.Area)) {
 
 // Gap adds a blank row, unless the page is empty or ends in one.
 func (p *Page) Gap() {
-	if n := len(p.blocks); n > 0 && (p.blocks[n-1].line != nil || p.blocks[n-1].draw != nil) {
+	if p.height > 0 && !p.endsInGap() {
 		p.Line()
 	}
 }

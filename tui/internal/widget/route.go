@@ -3,6 +3,7 @@ package widget
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/figure"
@@ -50,7 +51,7 @@ func (r Route) pins(theme *draw.Theme, width int) (pins []pin, rows int) {
 		if p.to-p.from < 2 { // too short to draw
 			p.from, p.to = p.at, p.at
 		}
-		p.place.Label = theme.Fit(place.Label, width/3)
+		p.place.Label = theme.Fit(place.Label, width/2)
 		size := theme.Width(p.place.Label)
 		switch {
 		case p.to+2+size <= width:
@@ -73,6 +74,9 @@ func (r Route) pins(theme *draw.Theme, width int) (pins []pin, rows int) {
 		add(site, draw.CurveStyle(i), '▼')
 	}
 	for _, finding := range r.Findings {
+		if position := fmt.Sprintf("%.0f", finding.Position); !strings.Contains(finding.Label, position) {
+			finding.Label = theme.Fit(finding.Label, width/4) + " " + position + " m"
+		}
 		add(finding, draw.Bad, '◆')
 	}
 	return pins, rows

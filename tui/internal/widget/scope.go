@@ -207,8 +207,10 @@ func (s *Scope) Draw(a draw.Area) {
 		options.Cursors = append(options.Cursors, figure.Mark{X: s.value(s.cursor), Label: "1"})
 	}
 	for i, p := range plots {
-		var part draw.Area
-		part, charts = charts.Top(charts.H / (len(plots) - i))
+		part := charts
+		if options.Stacked = i < len(plots)-1; options.Stacked {
+			part, charts = charts.Top((charts.H - chart.AxisRows) / (len(plots) - i))
+		}
 		options.FirstCurve = i
 		chart.Draw(part, p, options)
 	}
