@@ -26,7 +26,7 @@ var labels = []string{"ABC", "123", "RST", "RYB", "UVW"}
 
 var (
 	// phaseName finds the label in names such as IA, "J1 -IB", UL2E, I_L3, "Va1" and "Phase C current".
-	phaseName = regexp.MustCompile(`(?:^|[^A-Z0-9])(?:(?:[IUV]|CURRENT|VOLTAGE|PHASE|PH)[ _.-]*(?:L|PHASE|PH)?|L|[IUV]_?P)[ _.-]*(?:([A-Z])[NEG]?(?:$|[^A-Z])|([123])[NEG]?(?:$|[^A-Z0-9]))`)
+	phaseName = regexp.MustCompile(`(?:^|[^A-Z0-9])(?:(?:[IUV]|CURRENT|VOLTAGE|PHASE|PH)[ _.-]*(?:L|PHASE|PH)?|L|[IUV]_?P)[ _.-]*(?:([A-Z])[NEGWXYZ]?(?:$|[^A-Z])|([123])[NEG]?(?:$|[^A-Z0-9]))`)
 	// derived matches channels that are no phase's own waveform.
 	derived = regexp.MustCompile(`L[123][ _-]*L?[123]|[UV][ _]?(AB|BC|CA|A-B|B-C|C-A)|RMS|MAG|ANGLE`)
 )

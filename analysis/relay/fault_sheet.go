@@ -9,7 +9,7 @@ import (
 	"github.com/pdstation/pdstation/analysis/si"
 )
 
-func metres(x float64) string { return fmt.Sprintf("%.0f m", math.Round(x)+0) }
+func metres(x float64) string { return fmt.Sprintf("%d m", int(math.Round(x))) }
 
 func interval(position, uncertainty float64) string {
 	return fmt.Sprintf("%.0f ± %.0f m", position, math.Ceil(uncertainty))
@@ -68,6 +68,15 @@ func (f Fault) describe(s *figure.Sheet) {
 	if rival, found := f.rival(); found {
 		s.Verdict = figure.Warn
 		s.Lead += fmt.Sprintf(" A %s fault %s past %s towards %s also explains the record.", rival.Path, metres(rival.Offset), rival.From, rival.To)
+	}
+	if len(f.Candidates) > 0 {
+		var chance float64
+		for _, c := range f.Candidates {
+			if c.Path == f.Path {
+				chance += c.Probability
+			}
+		}
+		fact("Chance of this path", fmt.Sprintf("%.0f%%", 100*chance))
 	}
 	fact("Method", f.Method)
 	if f.Arc > 0 {

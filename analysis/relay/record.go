@@ -76,14 +76,14 @@ func (r *Record) align(traces []analysis.Trace) error {
 	n := len(first.Samples)
 	r.wave.Start, r.wave.Interval = first.Time(0), first.Interval
 	if first.Times != nil {
-		steps := make([]float64, n-1)
-		for k := range steps {
-			steps[k] = first.Times[k+1] - first.Times[k]
-		}
-		r.wave.Interval = wave.Quantile(steps, 0.5)
-		count := (first.Time(n-1)-r.wave.Start)/r.wave.Interval + 1
-		if !(count >= 1 && count <= 8*float64(n)) {
+		var end float64
+		r.wave.Start, end, r.wave.Interval = unbroken(first.Times)
+		count := (end-r.wave.Start)/r.wave.Interval + 1
+		if !(count >= 4 && count <= 16*float64(n)) {
 			return errors.New("its samples are so unevenly spaced that most of an even record would be made up")
+		}
+		if r.wave.Start != first.Time(0) || end != first.Time(n-1) {
+			r.notes = append(r.notes, fmt.Sprintf("The record has gaps or slow parts, so only its longest unbroken stretch is used, from %.3f to %.3f s.", r.wave.Start, end))
 		}
 		n = int(count)
 	}
@@ -107,6 +107,25 @@ func (r *Record) align(traces []analysis.Trace) error {
 		}
 	}
 	return nil
+}
+
+// unbroken returns the longest stretch of uneven times that is sampled fast enough to hold a waveform, and its median step.
+func unbroken(times []float64) (start, end, interval float64) {
+	const slowest = 1.05 / (50 * leastPerCycle) // s
+	steps := make([]float64, len(times)-1)
+	for k := range steps {
+		steps[k] = times[k+1] - times[k]
+	}
+	gap := max(slowest, 1.5*wave.Quantile(steps, 0.1))
+	var from, first, last int
+	for k, step := range steps {
+		if step > gap {
+			from = k + 1
+		} else if k+1-from > last-first {
+			first, last = from, k+1
+		}
+	}
+	return times[first], times[last], wave.Quantile(steps[first:max(last, first+1)], 0.5)
 }
 
 // interpolate lays a cubic through the four samples round a time. A straight

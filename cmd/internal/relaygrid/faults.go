@@ -1,11 +1,9 @@
 package main
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strings"
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/relay"
@@ -107,6 +105,8 @@ func arcGrid(rng *rand.Rand) faultGrid {
 type placing struct {
 	answered, rightPath, rightSection, listedSection bool
 	miss, halfWidth                                  float64
+	// toldMiss is the error of the true path in the true section, or NaN if that is not listed.
+	toldMiss float64
 }
 
 // place locates a case's record under one condition.
@@ -123,71 +123,14 @@ func (c faultCase) place(rec recording, cond condition, rng *rand.Rand) (placing
 	}
 	sec := c.system.sections[c.incident.section]
 	rank := slices.IndexFunc(fault.Candidates, func(c relay.Candidate) bool { return c.To == busName(sec.to) })
+	truth, toldMiss := c.system.distance(sec.from)+c.incident.metres, math.NaN()
+	for _, candidate := range fault.Candidates {
+		if candidate.To == busName(sec.to) && candidate.Path == c.incident.path {
+			toldMiss = math.Abs(candidate.Position - truth)
+		}
+	}
 	return placing{
 		answered: true, rightPath: fault.Path == c.incident.path, rightSection: rank == 0, listedSection: rank >= 0,
-		miss: math.Abs(*fault.Position - c.system.distance(sec.from) - c.incident.metres), halfWidth: *fault.Uncertainty,
+		miss: math.Abs(*fault.Position - truth), halfWidth: *fault.Uncertainty, toldMiss: toldMiss,
 	}, nil
-}
-
-func faultTable(grids []faultGrid, o options) (string, error) {
-	var table strings.Builder
-	table.WriteString("| Grid | Data | Answered | Published mean, m | Mean error, m | Median, m | Right path | Right section | Interval holds | Median ±, m |\n")
-	table.WriteString("|---|---|--:|--:|--:|--:|--:|--:|--:|--:|\n")
-	for _, grid := range grids {
-		results, err := runAll(grid.cases, o, func(c faultCase, rng *rand.Rand) (placings []placing, err error) {
-			rec := c.system.record(c.incident)
-			for _, cond := range conditions {
-				p, err := c.place(rec, cond, rng)
-				if err != nil {
-					return nil, err
-				}
-				placings = append(placings, p)
-			}
-			return placings, nil
-		})
-		if err != nil {
-			return "", fmt.Errorf("%s: %w", grid.name, err)
-		}
-		for k, cond := range conditions {
-			var column []placing
-			for _, r := range results {
-				column = append(column, r[k])
-			}
-			name, published := grid.name, grid.published
-			if k > 0 {
-				name, published = "", ""
-			}
-			table.WriteString(faultRow(name, cond.name, published, column, len(grid.cases[0].system.sections) > 1))
-		}
-	}
-	return table.String(), nil
-}
-
-func faultRow(grid, data, published string, all []placing, branched bool) string {
-	placings := slices.DeleteFunc(slices.Clone(all), func(p placing) bool { return !p.answered })
-	if len(placings) == 0 {
-		return fmt.Sprintf("| %s | %s | 0/%d | %s | | | | | | |\n", grid, data, len(all), published)
-	}
-	var misses, widths []float64
-	var mean float64
-	for _, p := range placings {
-		misses, widths = append(misses, p.miss), append(widths, p.halfWidth)
-		mean += p.miss / float64(len(placings))
-	}
-	median := func(x []float64) float64 { return slices.Sorted(slices.Values(x))[len(x)/2] }
-	share := func(holds func(placing) bool) string {
-		var n float64
-		for _, p := range placings {
-			if holds(p) {
-				n++
-			}
-		}
-		return fmt.Sprintf("%.0f%%", 100*n/float64(len(placings)))
-	}
-	var sections string
-	if branched {
-		sections = share(func(p placing) bool { return p.rightSection }) + " (" + share(func(p placing) bool { return p.listedSection }) + " listed)"
-	}
-	return fmt.Sprintf("| %s | %s | %d/%d | %s | %.1f | %.1f | %s | %s | %s | %.0f |\n", grid, data, len(placings), len(all), published, mean, median(misses),
-		share(func(p placing) bool { return p.rightPath }), sections, share(func(p placing) bool { return p.miss <= p.halfWidth }), median(widths))
 }
