@@ -182,6 +182,13 @@ func TestSeveralWaveformsInOneFile(t *testing.T) {
 	wantWarning(t, f, "peak detect")
 }
 
+func TestPaddingOfAStoppedAcquisitionIsNoPulse(t *testing.T) {
+	content := patch(trcFile(little, codes), 11+60, pack(little, int32(16))) + pack(little, []int16{-32768, -32768, -32768, -32768})
+	f := readContent(t, patch(content, 11+116, pack(little, int32(8))))
+	wantWarning(t, f, "lacks 4 of 8")
+	wantSamples(t, f.Channels[0].Samples, -2, -1, 0.5, 49, 49, 49, 49, 49)
+}
+
 // However a file is cut, it is refused or comes with a warning, and what is read is right.
 func TestEveryTruncationIsReported(t *testing.T) {
 	wfm := wfmFile(3, little, 0, codes)

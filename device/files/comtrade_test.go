@@ -145,6 +145,14 @@ func TestRecordTimes(t *testing.T) {
 	wantRefusal(t, saveRecord(t, config("0\r\n0,4", "BINARY"), records("BINARY", none, none, none, none)), "no time base")
 }
 
+func TestLostRecordLeavesAGap(t *testing.T) {
+	dat := strings.Replace(records("ASCII", 0, 1000, 2000, 3000, 4000), "3,2000,-4,200,1\r\n", "", 1)
+	f := mustRead(t, saveRecord(t, config(oneRate, "ASCII"), dat), Options{})
+	if wantWarning(t, f, "first at record 3"); !near(f.Channels[0].Time(2), 3e-3, 1e-9) {
+		t.Errorf("times %v", f.Channels[0].Times)
+	}
+}
+
 func TestDeclaredAndHeldCountsAreCompared(t *testing.T) {
 	for declared, words := range map[int]string{3: "declares 3 samples but the data holds 4; all are read", 4e9: "holds 4; it is cut short"} {
 		for _, dataType := range []string{"ASCII", "BINARY"} {

@@ -116,6 +116,7 @@ func (f *File) Primary() []analysis.Trace {
 			wave.Scale(t.Samples, t.Ratio)
 			t.Secondary = false
 		}
+		new(wave.Content).Mend(t) // a damaged record may have overflowed
 		if t.Skew == 0 {
 			continue
 		}

@@ -26,39 +26,53 @@ func readBytes(data []byte) (*File, error) {
 	return finish(c, o)
 }
 
-// fuzz checks that whatever is read keeps the promises of File, and can be used.
 func fuzz(f *testing.F, seeds ...string) {
 	for _, seed := range seeds {
 		f.Add([]byte(seed))
 	}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		file, err := readBytes(data)
-		if err != nil {
-			return
+	f.Fuzz(keepsPromises)
+}
+
+// keepsPromises checks that whatever is read from data is what File describes, and can be used.
+func keepsPromises(t *testing.T, data []byte) {
+	file, err := readBytes(data)
+	if err != nil {
+		return
+	}
+	words := slices.Concat(file.Warnings, []string{file.Format, file.Instrument})
+	for _, c := range file.Channels {
+		words = append(words, c.Name, c.Unit)
+		numbers := append([]float64{c.Start, c.Interval, c.Probe, c.Ratio, c.Skew, file.Trigger, c.Time(len(c.Samples) - 1)}, c.Times...)
+		if slices.ContainsFunc(numbers, func(x float64) bool { return !wave.Finite(x) }) ||
+			slices.ContainsFunc(c.Samples, func(v float32) bool { return !wave.Finite(float64(v)) }) ||
+			c.Times != nil && (len(c.Times) != len(c.Samples) || !slices.IsSorted(c.Times)) ||
+			len(c.Samples)%max(len(file.Segments), 1) != 0 {
+			t.Fatalf("%d segments of %+v", len(file.Segments), c)
 		}
-		words := slices.Concat(file.Warnings, []string{file.Format, file.Instrument})
-		for _, c := range file.Channels {
-			words = append(words, c.Name, c.Unit)
-			numbers := append([]float64{c.Start, c.Interval, c.Probe, c.Ratio, c.Skew, file.Trigger, c.Time(len(c.Samples) - 1)}, c.Times...)
-			if slices.ContainsFunc(numbers, func(x float64) bool { return !wave.Finite(x) }) ||
-				slices.ContainsFunc(c.Samples, func(v float32) bool { return !wave.Finite(float64(v)) }) ||
-				c.Times != nil && (len(c.Times) != len(c.Samples) || !slices.IsSorted(c.Times)) ||
-				len(c.Samples)%max(len(file.Segments), 1) != 0 {
-				t.Fatalf("%d segments of %+v", len(file.Segments), c)
+		_, _ = Even(c)
+	}
+	if strings.ContainsFunc(strings.Join(words, ""), unicode.IsControl) {
+		t.Fatalf("control characters in %q", words)
+	}
+	if _, err := file.Recorded.MarshalJSON(); err != nil {
+		t.Fatal(err)
+	}
+	if s := file.Sweep; s != nil && (len(s.S11) == 0 || len(s.S11) != len(s.Frequencies) || !slices.IsSorted(s.Frequencies)) {
+		t.Fatalf("sweep %+v", s)
+	}
+	_, _ = WriteCSV(io.Discard, file), WriteCOMTRADE(io.Discard, nil, file)
+}
+
+// Sizes and counts go wrong at their extremes, which a short run of the fuzzer may miss.
+func TestExtremeBytesInEveryField(t *testing.T) {
+	segments := binFile("AG03", binWaveform("AG03", "1", 1, 1), binWaveform("AG03", "1", 2, 1))
+	for _, content := range []string{plainISF, wfmFile(3, little, 0, codes, codes), trcFile(big, codes, codes), segments, plainWAV, combined("FLOAT32"), twoPortFile} {
+		for at := range len(content) - 1 {
+			for _, extreme := range []string{"\x00", "\xff\x7f", "9"} {
+				keepsPromises(t, []byte(patch(content, at, extreme)))
 			}
-			_, _ = Even(c)
 		}
-		if strings.ContainsFunc(strings.Join(words, ""), unicode.IsControl) {
-			t.Fatalf("control characters in %q", words)
-		}
-		if _, err := file.Recorded.MarshalJSON(); err != nil {
-			t.Fatal(err)
-		}
-		if s := file.Sweep; s != nil && (len(s.S11) == 0 || len(s.S11) != len(s.Frequencies) || !slices.IsSorted(s.Frequencies)) {
-			t.Fatalf("sweep %+v", s)
-		}
-		_, _ = WriteCSV(io.Discard, file), WriteCOMTRADE(io.Discard, nil, file)
-	})
+	}
 }
 
 func FuzzTable(f *testing.F) {

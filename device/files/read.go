@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/figure"
@@ -67,6 +68,9 @@ func finish(c *wave.Content, o Options) (*File, error) {
 	f := &File{
 		Format: clean(c.Format), Instrument: clean(c.Instrument), Segments: c.Segments, Sweep: c.Sweep,
 		Recorded: c.Recorded, Trigger: c.Trigger, LineFrequency: c.LineFrequency,
+	}
+	if year := f.Recorded.Year(); year < 1900 || year > 2200 {
+		f.Recorded = time.Time{}
 	}
 	taken := map[string]bool{}
 	for i, t := range c.Channels {

@@ -60,6 +60,8 @@ var vendorTables = map[string]struct {
 		"Tektronix CSV", "CH2", "", 10},
 	"Tektronix DPO7000": {"\"Record Length\",4,\"Points\",-2e-006,0.25\n\"Trigger Point\",2,\"Samples\",-1e-006,-1.5\n\"\",,,0,2.125\n,,,1e-006,0.5\n", "Tektronix CSV", "CH1", "", 0},
 	"LeCroy":            {"LECROYWR625Zi;61392;Waveform\nSegments;1;SegmentSize;4\nSegment;TrigTime;TimeSinceSegment1\n#1;07-Mar-2021 07:39:21;0   \nTime;Ampl\n" + european(plainRows), "LeCroy CSV", "Ampl", "", 0},
+	"LeCroy, long list": {"LECROYWP7,1,Waveform\n" + strings.Repeat("#1,07-Mar-2021 07:39:21,0\n", 1200) + "Time,Ampl\n" + plainRows, "LeCroy CSV", "Ampl", "", 0},
+	"circuit simulator": {"time (s)\tV(out)\n" + rows("%[1]e\t%[2]e"), "CSV", "V(out)", "V", 0},
 	"LeCroy with blanks": {"LECROYWR104\xa9\xcb 52137 Waveform\nSegments 1 SegmentSize 4\n#1 03-Apr-2017 14:53:22 0  \nTime Ampl\n" + rows("%[1]e %[2]g"),
 		"LeCroy CSV", "Ampl", "", 0},
 	"PicoScope": {european("Zeit,Kanal A,Kanal B\n(us),(mV),(V)\n\n" + rows("%.8[4]f,%.8[5]f,1.0")), "PicoScope CSV", "Kanal A", "V", 0},
@@ -108,6 +110,7 @@ func TestOrdinaryTablesReadAlike(t *testing.T) {
 		"quoted commas":    "\"Time (s)\",\"Sensor (V)\"\n" + strings.ReplaceAll(rows(`"%[1]e","%[2]e"`), ".", ","),
 		"thousands":        "Time (us);Sensor (mV)\n-2,0;250,0\n-1,0;-1.500,0\n0,0;2.125,0\n1,0;500,0\n",
 		"title":            "Feeder 7, end A\n2026\n\n" + plainTable,
+		"sep line":         "sep=;\n" + european(plainTable),
 		"blank rows":       strings.ReplaceAll(plainTable, "\n", "\n,\n\n"),
 		"commented header": "# saved by a script\n# time [s], Sensor [V]\n" + plainRows,
 		"units row":        "Time,Sensor\nus,mV\n" + rows("%[4]g,%[5]g"),
@@ -156,6 +159,7 @@ func TestFaultyTablesWarn(t *testing.T) {
 		"text column":    {"Time (s),U (V),Remark\n" + rows("%[1]e,%[2]g,good"), `"Remark" is left out`, tableVolts},
 		"cut in a cell":  {whole[:len(whole)-5], "middle of line 21", nil},
 		"cut in a row":   {whole[:len(whole)-10], "middle of line 21", nil},
+		"mixed marks":    {"Time (s);U\n0.0;1.5\n0.1;1,250\n0.2;1.5\n0.3;1.5\n", `"1,250" is read as 1250`, []float32{1.5, 1250, 1.5, 1.5}},
 		"raw codes":      {"Memory Length,4,\nVertical Units,V,\nVertical Scale,2.0,\nSampling Period,1e-6,\nWaveform Data,\n" + rows("%[3]d,"), "codes and not volts", []float32{0, 1, 2, 3}},
 	} {
 		t.Run(name, func(t *testing.T) {

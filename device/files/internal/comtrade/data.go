@@ -180,7 +180,7 @@ func (d *data) readBinary(r io.Reader, size int64) error {
 		return err
 	}
 	// The sample numbers show whether the records are where the configuration puts them.
-	if 2*d.jumps >= len(d.stamps) && (len(rest) > 0 || len(d.stamps) != d.declared()) {
+	if 2*d.jumps >= len(d.stamps) && (len(rest) > 0 || len(d.stamps) < d.declared()-1 || len(d.stamps) > d.declared()+1) {
 		return fmt.Errorf("the %d bytes of data do not divide into the %d-byte records that the configuration describes; check its channel counts and data type, and that the two files belong together", size, len(record))
 	}
 	if len(rest) > 0 {

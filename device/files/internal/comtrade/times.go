@@ -38,10 +38,10 @@ func (d *data) times() []float64 {
 	if len(d.rates) == 0 || slices.ContainsFunc(d.rates, func(r rate) bool { return r.hertz == 0 }) {
 		return stamped
 	}
-	if stamped != nil && d.jumps > 0 && 2*d.jumps < len(d.stamps) {
+	rated := d.ratedTimes(stamped)
+	if stamped != nil && d.jumps > 0 && 2*d.jumps < len(d.stamps) && math.Abs(stamped[1]-rated[1]) < 0.1*rated[1] {
 		return stamped // samples are missing, so counting them gives wrong times
 	}
-	rated := d.ratedTimes(stamped)
 	last := len(rated) - 1
 	if stamped == nil || math.Abs(stamped[last]-rated[last]) <= 0.01*rated[last]+2*d.tick {
 		return rated

@@ -122,6 +122,11 @@ func (d dialect) parse(cell []byte) (wave.Number, kind) {
 	return none, words
 }
 
+// mayBeFraction reports whether a number's only mark is one of thousands, as in "1,250".
+func (d dialect) mayBeFraction(cell []byte) bool {
+	return bytes.IndexByte(cell, d.point) < 0 && bytes.Count(cell, []byte{'.'})+bytes.Count(cell, []byte{','}) == 1
+}
+
 // scan reads a line of nothing but plain numbers into row, and reports whether
 // it is one. This is the path that nearly every line of a large file takes.
 func (d dialect) scan(row []wave.Number, line []byte) bool {

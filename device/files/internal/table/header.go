@@ -39,6 +39,9 @@ func parseHeading(cell string) heading {
 		if inputName.MatchString(m[2]) {
 			return heading{name: m[2]}
 		}
+		if unit := map[string]string{"v(": "V", "i(": "A"}[strings.ToLower(cell[:2])]; unit != "" && !isUnit(m[2]) {
+			return heading{cell, unit} // a circuit simulator's "v(out)"
+		}
 		// The A of "Channel_A" names an input, but that of "current_A" is amperes.
 		input := strings.EqualFold(m[2], "a") && i == 2 && !slices.Contains([]string{"i", "current"}, key(m[1]))
 		if i == 0 || isUnit(m[2]) && !input {

@@ -46,7 +46,7 @@ func readHead(r io.Reader) ([][]byte, error) {
 		}
 		head = append(head, bytes.Clone(line))
 		size += len(line) + 8
-		if len(line) > 0 {
+		if len(line) > 0 && !isComment(line) { // LeCroy has a line that starts with # for each segment
 			filled++
 		}
 	}

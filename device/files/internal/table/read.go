@@ -180,6 +180,9 @@ func (t *table) setTimes(ch *channel) error {
 		}
 		return err
 	}
+	if segments > 1 && (a.clock.rows != len(ch.Samples) || t.content.Segments != nil && len(t.content.Segments) != segments) {
+		return fmt.Errorf("the times in column %d make other segments than the rest of the table; export one channel a file", t.numeric[a.column]+1)
+	}
 	if segments > 1 {
 		t.content.Segments = slices.Repeat([]float64{a.origin + a.clock.first*a.scale}, segments)
 	}

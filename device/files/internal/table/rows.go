@@ -23,7 +23,9 @@ type rowReader struct {
 	plain bool
 	// footer describes the first line of text below the samples.
 	footer string
-	err    error
+	// doubted is set once a number that could be read in two ways has been reported.
+	doubted bool
+	err     error
 }
 
 func (l *layout) reader(r io.Reader, c *wave.Content) *rowReader {
@@ -70,6 +72,10 @@ func (r *rowReader) parseRow(line []byte) bool {
 		r.row[i], k = r.parse(cellAt(r.cells, column))
 		if count[k]++; k == words && r.footer == "" && !r.isRepeatedHeader(line) {
 			r.footer = fmt.Sprintf("line %d, column %d: %s is not a number", r.lines.Number, column+1, wave.Excerpt(r.cells[column]))
+		}
+		if k == numeric && !r.doubted && r.mayBeFraction(r.cells[column]) {
+			r.content.Warn("line %d: %s is read as %g, going by the decimal mark of the other rows", r.lines.Number, wave.Excerpt(r.cells[column]), r.row[i].Value)
+			r.doubted = true
 		}
 	}
 	if count[words] > 0 || count[empty] == len(r.numeric) {

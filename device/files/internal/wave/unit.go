@@ -31,6 +31,9 @@ var prefixes = []struct {
 func Unit(written string) (symbol string, factor float64, known bool) {
 	written = strings.TrimSpace(written)
 	lower := strings.ToLower(strings.ReplaceAll(written, " ", ""))
+	if written == "Pa" || written == "NA" { // pascals and "not available" are no currents
+		return written, 1, false
+	}
 	for _, p := range prefixes {
 		rest, found := strings.CutPrefix(lower, p.written)
 		if symbol, ok := unitNames[rest]; found && ok {
