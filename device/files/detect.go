@@ -62,7 +62,7 @@ func decode(s *source.Source, path string, o Options) (*wave.Content, error) {
 	case isBinary(head):
 		return nil, unknownBinary(path)
 	case touchstone.Is(head, path):
-		return touchstone.Read(open(), path)
+		return touchstone.Read(open, path)
 	}
 	c, err := table.Read(open, table.Options{DecimalComma: o.DecimalComma, Timed: o.Rate > 0})
 	if errors.Is(err, table.ErrNoSamples) {

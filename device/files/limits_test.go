@@ -27,13 +27,15 @@ func TestPastTheLimitsIsRefusedCheaply(t *testing.T) {
 		"longer than the limit":      strings.Repeat("1", source.MaxLine+1),
 		"channels are more than":     "Time (s)" + strings.Repeat(",U", 5000) + "\n0" + strings.Repeat(",1", 5000) + "\n",
 		"lack the 4001 columns":      wide + strings.Repeat("\n", 60000),
+		"lack the 2 columns":         plainTable + strings.Repeat("\n", 4<<20),
+		"limit of 1048576 lines":     onePortFile + strings.Repeat("3 0 0\n", 1<<20),
 		"frames, more than":          patch(wfmFile(3, little, 0, codes), 72, huge),
 		"equal segments":             patch(trcFile(little, codes), 11+144, huge),
 		"claims a size":              patch(plainBIN, 12, huge),
 		"larger than the limit of 8": "--- file type: CFG ---\n" + strings.Repeat("padding\n", 1<<20),
 	} {
 		path := save(t, "file", content)
-		if bytes := allocated(func() { wantRefusal(t, path, words) }); bytes > 160<<20 {
+		if bytes := allocated(func() { wantRefusal(t, path, words) }); bytes > 100<<20 {
 			t.Errorf("%s: %d MiB were allocated", words, bytes>>20)
 		}
 	}

@@ -16,9 +16,10 @@ import (
 const (
 	// MaxSize bounds a file, unpacked.
 	MaxSize = 16 << 30
-	// Samples pack by 3 to 30 times. Past keptSize, maxExpansion marks a gzip bomb.
+	// Samples pack by 3 to 30 times. Past harmlessSize, maxExpansion marks a gzip bomb.
 	maxExpansion = 100
-	keptSize     = 32 << 20
+	harmlessSize = 32 << 20
+	keptSize     = 8 << 20
 	headSize     = 64 << 10
 )
 
@@ -122,7 +123,7 @@ func (s *Source) unpack() (*Source, error) {
 		switch size += n; {
 		case size > MaxSize:
 			return nil, errTooLarge
-		case size > maxExpansion*packed.count:
+		case size > max(harmlessSize, maxExpansion*packed.count):
 			return nil, fmt.Errorf("the gzip file unpacks to over %d times its size, past the limit; if it is a real record, unpack it first", maxExpansion)
 		}
 	}

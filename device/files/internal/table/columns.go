@@ -78,7 +78,7 @@ func (t *table) axis(i int, headings []heading) (*axis, error) {
 	case len(headings) == 1 && !h.isTime():
 		return nil, nil
 	case h.unit == "" && t.counts(column) && (unnamed || h.isTime()), slices.Contains(indexNames, key(h.name)) && h.unit == "" && t.rises(column):
-		origin, _ := t.header.quantity(startLabels, "s")
+		origin := t.header.quantity(startLabels, "s")
 		return &axis{column: i, origin: origin, scale: t.header.interval(), counts: true}, nil
 	case h.isTime() && leads, (h.isTime() || unnamed) && t.rises(column):
 		return t.timeAxis(i, h)

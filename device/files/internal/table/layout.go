@@ -3,7 +3,6 @@ package table
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"regexp"
 	"slices"
@@ -97,51 +96,6 @@ func isComment(line []byte) bool {
 	return len(line) > 0 && (line[0] == '#' && !errorCell.Match(line) || line[0] == '%')
 }
 
-// findDialect returns the first punctuation under which the most rows read as numbers.
-func findDialect(rows [][]byte, decimalComma bool) dialect {
-	var best dialect
-	bestScore := -1.0
-	for _, separator := range []byte(";\t|, ") {
-		for _, point := range []byte(".,") {
-			if decimalComma && (point == '.' || separator == ',' && !bytes.Contains(rows[0], []byte(`"`))) {
-				continue
-			}
-			d := dialect{separator, point}
-			if score := d.score(rows); score > bestScore {
-				best, bestScore = d, score
-			}
-		}
-	}
-	return best
-}
-
-// score is the mean share of numbers among the cells of rows. A separator that
-// does not occur, and a mark that must be taken for one of thousands, count against.
-func (d dialect) score(rows [][]byte) float64 {
-	var score float64
-	for _, line := range rows {
-		cells := d.split(nil, line[:min(len(line), 4096)])
-		var numbers, filled float64
-		for _, cell := range cells {
-			var plain wave.Number
-			switch _, k := d.parse(cell); {
-			case k == empty:
-				continue
-			case k == numeric && plain.Scan(cell, d.point) < len(cell):
-				numbers += 0.8
-			case k != words:
-				numbers++
-			}
-			filled++
-		}
-		if len(cells) == 1 {
-			numbers *= 0.9
-		}
-		score += numbers / max(filled, 1)
-	}
-	return score
-}
-
 // findColumns takes for numeric the columns with numbers in them and hardly
 // any words. Left of the samples, a column of settings has a few of both.
 func (l *layout) findColumns(rows [][]byte) {
@@ -224,7 +178,9 @@ func (l *layout) includeDamaged() {
 
 // filledAbove returns the nearest line above the given one that has anything in the numeric columns, or -1.
 func (l *layout) filledAbove(line int) int {
-	for line--; line >= 0 && l.count(l.rows[line])[empty] == len(l.numeric); line-- {
+	line--
+	for line >= 0 && l.count(l.rows[line])[empty] == len(l.numeric) {
+		line--
 	}
 	return line
 }
@@ -256,32 +212,6 @@ func (l *layout) includeLateColumns() {
 // isHeadings tells headings from a damaged row: they fill several columns or name a unit.
 func (l *layout) isHeadings(row [][]byte) bool {
 	return l.count(row)[words] > 1 || parseHeading(string(cellAt(row, l.numeric[0]))).unit != ""
-}
-
-var leadingZero = regexp.MustCompile(`^(-0,\d|-?\d+,0\d|-?\d+,\d+[eE][-+]?\d)`)
-
-// checkCommas looks for decimal commas among what was taken for separators:
-// whole numbers only, and twice as many of them as there are headings.
-func (l *layout) checkCommas() (*layout, error) {
-	samples := l.lines[l.first:]
-	if len(l.numeric) > widestTable || slices.ContainsFunc(samples, func(line []byte) bool { return bytes.ContainsAny(line, `."`) }) {
-		return l, nil
-	}
-	headings := 0
-	for i := l.first - 1; i >= 0 && headings == 0; i-- {
-		count := l.count(l.rows[i])
-		headings = count[words] + count[numeric]
-	}
-	fractions := slices.ContainsFunc(samples, leadingZero.Match)
-	switch {
-	case len(l.numeric) == 2 && headings < 2 && fractions:
-		return findLayout(l.lines, true)
-	case len(l.numeric) == 2 && headings == 1 && !l.rises(l.numeric[0]):
-		return nil, fmt.Errorf("line %d: %s may be one number or two; give --decimal-comma if it is one, or head both columns", l.first+1, wave.Excerpt(samples[0]))
-	case len(l.numeric) > max(headings, 2) && fractions:
-		return nil, fmt.Errorf("line %d: commas seem to mark both decimals and columns in %s; export with semicolons or decimal points", l.first+1, wave.Excerpt(samples[0]))
-	}
-	return l, nil
 }
 
 // values returns the numbers of a column in the first rows.

@@ -128,8 +128,8 @@ func (s settings) each(labels []string, n int) []string {
 
 var samplesPerSecond = regexp.MustCompile(`(?i)(sa?/s|sps)$`)
 
-// quantity returns the number under the first of the labels that has one, in an unprefixed unit.
-func (s settings) quantity(labels []string, unit string) (float64, bool) {
+// quantity returns the number under the first of the labels that has one, in an unprefixed unit, or zero.
+func (s settings) quantity(labels []string, unit string) float64 {
 	for _, label := range labels {
 		i := slices.IndexFunc(s, func(entry setting) bool { return entry.key == label })
 		if i < 0 {
@@ -142,18 +142,18 @@ func (s settings) quantity(labels []string, unit string) (float64, bool) {
 		}
 		written = samplesPerSecond.ReplaceAllString(strings.ReplaceAll(written, ",", "."), "Hz")
 		if value, err := si.Parse(written, unit); err == nil && wave.Finite(value) {
-			return value, true
+			return value
 		}
 	}
-	return 0, false
+	return 0
 }
 
 // interval returns the time between samples that the header states, or zero.
 func (s settings) interval() float64 {
-	if interval, _ := s.quantity(intervalLabels, "s"); interval > 0 {
+	if interval := s.quantity(intervalLabels, "s"); interval > 0 {
 		return interval
 	}
-	if rate, _ := s.quantity(rateLabels, "Hz"); rate > 0 {
+	if rate := s.quantity(rateLabels, "Hz"); rate > 0 {
 		return 1 / rate
 	}
 	return 0

@@ -19,6 +19,7 @@ import (
 // The limits. Analysers sweep at most some 100,000 points.
 const (
 	maxNumbers = 1 << 22
+	maxLines   = 1 << 20
 	maxPorts   = 64
 )
 
@@ -59,10 +60,14 @@ type parser struct {
 // row is a line of numbers: where it is in the file, and where it starts among all the numbers.
 type row struct{ line, offset int }
 
-// Read reads UTF-8 text. The name is a hint at the number of ports.
-func Read(r io.Reader, name string) (*wave.Content, error) {
+// Read reads the UTF-8 text that each call of open returns from its start. The
+// name is a hint at the number of ports.
+func Read(open func() io.Reader, name string) (*wave.Content, error) {
+	if count, _, _ := source.CountLines(open(), maxLines); count > maxLines { // reading meets any error again
+		return nil, fmt.Errorf("the sweep has more than the limit of %d lines; save fewer points", maxLines)
+	}
 	p := &parser{content: &wave.Content{}, version: 1, hertz: 1e9, parameter: "s", format: "ma", references: []float64{50}, matrix: "full"}
-	lines := source.NewLines(r)
+	lines := source.NewLines(open())
 	for line, ok := lines.Next(); ok && p.section != "end"; line, ok = lines.Next() {
 		p.line, p.unendedLast = lines.Number, lines.Unended
 		if err := p.parseLine(string(line)); err != nil {

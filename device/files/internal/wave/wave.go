@@ -73,7 +73,7 @@ func CheckSize(channels int, samplesEach int64) error {
 }
 
 // Finite reports whether x is neither NaN nor infinite.
-func Finite(x float64) bool { return x-x == 0 } //nolint:staticcheck // false for NaN and infinities
+func Finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // Excerpt quotes the start of some text from a file, for a message.
 func Excerpt[T string | []byte](s T) string {
