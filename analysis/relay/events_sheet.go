@@ -86,7 +86,7 @@ func (e Events) Sheet() figure.Sheet {
 	}
 	if worst.Upstream {
 		s.Lead += " It lies behind the relay, not on this feeder."
-	} else if s.Verdict == figure.Warn {
+	} else if len(e.Events) > 0 && worst.incipient() {
 		s.Lead += " It cleared by itself; such faults tend to return, and to end in a permanent one."
 	}
 	if len(table.Rows) > 0 {

@@ -83,12 +83,15 @@ func (f Fault) describe(s *figure.Sheet) {
 		fact("Arc voltage", si.Format(f.Arc, "V"))
 	}
 	if f.Noise > 0 {
-		fact("Interval with exact cable data", "± "+metres(math.Ceil(f.Noise)))
+		fact("Given this path and exact data", "± "+metres(math.Ceil(f.Noise)))
 		fact("Shift per 0.1° of CT or VT phase error", metres(f.PerDegree/10))
 	}
 	if p := f.circuit.Power; p != nil && f.Method != travellingWave {
-		s.Notes = append(s.Notes, fmt.Sprintf("The interval (95%%) allows for noise, for cable data up to %.3g%% off and for a phase error of up to %.2g° in the CTs and VTs.",
-			100*tolerances(p).Cable, p.PhaseTolerance*180/math.Pi))
+		transformers := "It takes the CTs and VTs as exact; phase_tolerance_deg in [power] allows for their phase error."
+		if p.PhaseTolerance > 0 {
+			transformers = fmt.Sprintf("It also allows for %.2g° of phase error in the CTs and VTs.", p.PhaseTolerance*180/math.Pi)
+		}
+		s.Notes = append(s.Notes, fmt.Sprintf("The interval (95%%) allows for noise and for cable data up to %.3g%% off. %s", 100*tolerances(p).Cable, transformers))
 	}
 }
 

@@ -121,6 +121,44 @@ func TestReasonsForNoPosition(t *testing.T) {
 	}
 }
 
+func TestAFaultBehindTheRelay(t *testing.T) {
+	// Phase A's voltage sags, and the load's current with it.
+	traces := channels(cases + "fault-cross/record.cfg")
+	for k, trace := range traces {
+		for i := range trace.Samples {
+			if trace.Samples[i] = trace.Samples[i%256]; k%3 == 0 && i > 300 {
+				trace.Samples[i] *= 0.5
+			}
+		}
+	}
+	if f := must(relay.LocateFault(circuit("fault-cross"), record(traces), 0)); f.Position != nil || !strings.Contains(f.Reason, "behind the relay") {
+		t.Error(f.Sheet().Lead)
+	}
+}
+
+func TestMangledRecordsGiveFiniteResults(t *testing.T) {
+	rng := rand.New(rand.NewPCG(6, 6))
+	for range 40 {
+		traces := channels(cases + []string{"fault-cross/record.cfg", "incipient/event-1.cfg", "incipient/event-3.cfg"}[rng.IntN(3)])
+		from, to := rng.IntN(280), 300+rng.IntN(532)
+		for k := range traces {
+			x := traces[k].Samples[from:to]
+			gain, limit := []float32{1, 1, 1, 1, 1, 1, 1, 1, 0, -1, 1e-3, 1e3}[rng.IntN(12)], []float32{1e9, 1e9, 1e9, 1000}[rng.IntN(4)]
+			for i := range x {
+				x[i] = gain * min(x[i], limit)
+			}
+			traces[k].Samples = x
+		}
+		r := record(traces)
+		f := must(relay.LocateFault(circuit("fault-cross"), r, 0))
+		found, _ := relay.FindEvents(r, relay.Detection{})
+		loads, _ := relay.EstimateLoads(circuit("fault-cross"), r)
+		if _, err := json.Marshal([]any{f, f.Sheet(), found, loads}); err != nil || (f.Position == nil) == (f.Reason == "") {
+			t.Fatalf("%v: %s", err, f.Sheet().Lead)
+		}
+	}
+}
+
 func TestImpedancesFromGeometry(t *testing.T) {
 	// The record's cable has 185 mm² of copper in a 25 mm² screen.
 	text := `[[section]]

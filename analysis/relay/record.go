@@ -77,13 +77,13 @@ func (r *Record) align(traces []analysis.Trace) error {
 	r.wave.Start, r.wave.Interval = first.Time(0), first.Interval
 	if first.Times != nil {
 		var end float64
-		r.wave.Start, end, r.wave.Interval = unbroken(first.Times)
+		r.wave.Start, end, r.wave.Interval = unbroken(traces[:3])
 		count := (end-r.wave.Start)/r.wave.Interval + 1
 		if !(count >= 4 && count <= 16*float64(n)) {
 			return errors.New("its samples are so unevenly spaced that most of an even record would be made up")
 		}
 		if r.wave.Start != first.Time(0) || end != first.Time(n-1) {
-			r.notes = append(r.notes, fmt.Sprintf("The record has gaps or slow parts, so only its longest unbroken stretch is used, from %.3f to %.3f s.", r.wave.Start, end))
+			r.notes = append(r.notes, fmt.Sprintf("The record has gaps or slow parts, so only the unbroken stretch with the largest current is used, from %.3f to %.3f s.", r.wave.Start, end))
 		}
 		n = int(count)
 	}
@@ -109,20 +109,33 @@ func (r *Record) align(traces []analysis.Trace) error {
 	return nil
 }
 
-// unbroken returns the longest stretch of uneven times that is sampled fast enough to hold a waveform, and its median step.
-func unbroken(times []float64) (start, end, interval float64) {
-	const slowest = 1.05 / (50 * leastPerCycle) // s
+// unbroken splits uneven currents where they are sampled too slowly to hold a
+// waveform. It returns the stretch with the largest current, which is where any
+// fault is, and its median step. One under three cycles counts only if there is no longer one.
+func unbroken(currents []analysis.Trace) (start, end, interval float64) {
+	const slowest, useful = 1.05 / (50 * leastPerCycle), 0.06 // s
+	times := currents[0].Times
 	steps := make([]float64, len(times)-1)
 	for k := range steps {
 		steps[k] = times[k+1] - times[k]
 	}
 	gap := max(slowest, 1.5*wave.Quantile(steps, 0.1))
 	var from, first, last int
+	var peak, best float64
 	for k, step := range steps {
 		if step > gap {
-			from = k + 1
-		} else if k+1-from > last-first {
-			first, last = from, k+1
+			from, peak = k+1, 0
+			continue
+		}
+		for _, t := range currents {
+			peak = max(peak, math.Abs(float64(t.Samples[min(k, len(t.Samples)-1)])))
+		}
+		merit := times[k+1] - times[from]
+		if merit >= useful {
+			merit = useful + peak
+		}
+		if merit >= best {
+			first, last, best = from, k+1, merit
 		}
 	}
 	return times[first], times[last], wave.Quantile(steps[first:max(last, first+1)], 0.5)

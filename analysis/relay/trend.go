@@ -1,6 +1,7 @@
 package relay
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -88,7 +89,7 @@ func NewTrend(records []Dated) Trend {
 	faults := t.datedFaults()
 	switch {
 	case len(faults) < leastForTrend:
-		t.Reason = "a trend needs at least 5 incipient faults in dated records"
+		t.Reason = fmt.Sprintf("it needs at least %d incipient faults in dated records", leastForTrend)
 	case faults[len(faults)-1].Time.Sub(faults[0].Time) < time.Minute:
 		t.Reason = "the faults are all dated within a minute; check the relay's clock"
 	default:

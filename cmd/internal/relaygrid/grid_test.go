@@ -103,9 +103,15 @@ func TestFaultOnABranch(t *testing.T) {
 
 func BenchmarkThirtyOneBuses(b *testing.B) {
 	s := thirtyOneBuses()
-	rec := s.record(onBranch)
-	for b.Loop() {
-		locate(b, s, rec)
+	arcing := onBranch
+	arcing.arc, arcing.cycles = arc{volts: 500, ohms: 0.02, seconds: 3e-4}, 3
+	for name, in := range map[string]incident{"permanent": onBranch, "multi-cycle": arcing} {
+		rec := s.record(in)
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				locate(b, s, rec)
+			}
+		})
 	}
 }
 

@@ -68,19 +68,24 @@ type Measurement struct {
 
 // Locate finds a fault. Loads are taken as earthed stars unless unearthed ones explain the record better.
 func Locate(f *feeder.Feeder, m Measurement, t Tolerances) Location {
-	locate := func(f feeder.Feeder, unearthed bool) Location {
-		f.Unearthed = unearthed
-		location := EstimateLoads(&f, m.Frequency, m.Before, t).locate(m.During, m.Phase)
+	locate := func(state *State) Location {
+		location := state.locate(m.During, m.Phase)
 		if len(location.Candidates) == 0 || !m.unsteady() {
 			return location
 		}
 		return follow(m, location)
 	}
-	earthed := locate(*f, false)
+	earthed := locate(EstimateLoads(f, m.Frequency, m.Before, t))
 	if earthed.Exact && earthed.Candidates[0].Misfit < passable {
 		return earthed
 	}
-	if unearthed := locate(*f, true); unearthed.surprise+extraResistance < earthed.surprise {
+	other := *f
+	other.Unearthed = true
+	state := EstimateLoads(&other, m.Frequency, m.Before, t)
+	if state.Misfit > earthed.State.Misfit+10*passable {
+		return earthed // the load's own residual current has settled it
+	}
+	if unearthed := locate(state); unearthed.surprise+extraResistance < earthed.surprise {
 		return unearthed
 	}
 	return earthed
