@@ -60,7 +60,7 @@ func (f *partsFile) parts(d *document, key string, kind analysis.Kind) analysis.
 	}
 	longest := 100.0
 	if kind == analysis.Branch {
-		longest = 50e3
+		longest = 20e3
 	}
 	p := analysis.Parts{
 		Inductance:  number("inductance_uh", f.Inductance, 1e-4, 1e6) / 1e6,

@@ -161,6 +161,28 @@ func TestSweepsThatCannotTellAreRefused(t *testing.T) {
 	}
 }
 
+func TestNoiseIsNoCable(t *testing.T) {
+	random := rand.New(rand.NewPCG(9, 10))
+	noise := func() (s analysis.Sweep) {
+		s = analysis.Sweep{Reference: 50, Frequencies: floats.Span(make([]float64, 100), 10e3, 2e6)}
+		for range s.Frequencies {
+			s.S11 = append(s.S11, cmplx.Rect(random.Float64(), 7*random.Float64()))
+			s.S21 = append(s.S21, cmplx.Rect(random.Float64(), 7*random.Float64()))
+		}
+		return s
+	}
+	for range 200 {
+		sample := bench.Sample{Length: 10 + 1000*random.Float64()}
+		_, openShort := bench.FromOpenShort(sample, noise(), noise(), bench.Adapter{})
+		_, twoPort := bench.FromTwoPort(sample, noise(), bench.Adapter{})
+		_, ratio := bench.FromVoltageRatio(sample, noise())
+		short := must(bench.LocateShort(bench.ShortTest{Sweep: noise(), Velocity: 160e6}))
+		if openShort == nil || twoPort == nil || ratio == nil || short.Position != nil {
+			t.Fatalf("noise gave an answer: %v; %v; %v; %s", openShort, twoPort, ratio, short.Reason)
+		}
+	}
+}
+
 // pulseShot records a 115 ns pulse through 50 m of lossy lead into an impedance.
 func pulseShot(seed uint64, load func(f float64) complex128) *analysis.Trace {
 	const n, interval = 1 << 14, 5e-9

@@ -101,6 +101,12 @@ func summarise(name string, s Sample, waves []wave) (Mode, error) {
 	m.Impedance, m.ImpedanceUncertainty = level(near, at, instrumentShare, func(p Point) float64 { return p.Impedance })
 	m.Velocity, m.VelocityUncertainty = level(near, at, s.share(), func(p Point) float64 { return p.Velocity })
 	m.Attenuation, m.AttenuationUncertainty = level(near, at, s.share(), func(p Point) float64 { return p.Attenuation })
+	// Unwrapping lays even noise along a line, so judge the scatter in radians and nepers.
+	_, phase := level(near, at, 0, func(p Point) float64 { return 2 * math.Pi * at * s.Length / (p.Velocity * 1e6) })
+	nepers := s.Length / decibelsPerKm
+	if !(phase < 0.15 && m.AttenuationUncertainty*nepers < 0.15 && m.Attenuation*nepers > -0.05) {
+		return m, errors.New("the wave's phase or loss is too ragged for a uniform cable: check the calibration, the connections and which file is which")
+	}
 	m.AttenuationUncertainty = math.Hypot(m.AttenuationUncertainty, instrumentShare/2/s.Length*decibelsPerKm)
 	if m.Attenuation < m.AttenuationUncertainty {
 		m.Attenuation, m.AttenuationUncertainty = 0, 0

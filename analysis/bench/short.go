@@ -168,10 +168,37 @@ func firstResonance(c curve, sign float64) (resonance, error) {
 	switch {
 	case c.f[0] > 0.45*r.f:
 		return r, fmt.Errorf("the resonance at %s may not be the first: start the sweep below a third of it", si.Format(r.f, "Hz"))
-	case before < 3 || !(r.f >= c.f[before] && r.f <= c.f[after]) || c.f[before+1]-c.f[before] > r.f/4:
+	case before < 6 || !(r.f >= c.f[before] && r.f <= c.f[after]) || c.f[before+1]-c.f[before] > r.f/7:
 		return r, errors.New("the sweep's steps are too coarse for the first resonance: use more points, or a lower band")
+	case !climbs(c, r.f, sign) || ragged(c.upTo(2*r.f)):
+		return r, errors.New("the impedance does not run smoothly up to its first resonance, as a cable's does: check the connections and the calibration")
 	}
 	return r, nil
+}
+
+// climbs reports whether the reactance keeps its sign on the way to a resonance,
+// while the magnitude moves towards the peak or the dip. A sheath's resonance may turn it back once.
+func climbs(c curve, resonance, sign float64) bool {
+	last, falls := math.Inf(-1), 0
+	for share := 0.46; share < 0.85; share += 0.06 {
+		below := c.upTo(share * resonance)
+		z := below.z[len(below.z)-1]
+		if sign*imag(z) <= 0 {
+			return false
+		}
+		level := sign * math.Log(cmplx.Abs(z))
+		if level < last-0.02 {
+			falls++
+		}
+		last = level
+	}
+	return falls <= 1
+}
+
+// ragged reports whether neighbouring impedances have little to do with each other.
+func ragged(c curve) bool {
+	n := len(c.z)
+	return mismatch(curve{z: c.z[:n-1]}, curve{z: c.z[1:]}) > 0.4
 }
 
 // Sheet lays the result out for people.

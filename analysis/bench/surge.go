@@ -99,7 +99,7 @@ func FromSurge(sample Sample, voltage, current analysis.Trace, leads float64) (M
 	}
 	s = s.Fit(sample.Length)
 	impedance, velocity := math.Sqrt(s.Inductance/s.Capacitance), s.Velocity(sample.Length, leads)/1e6
-	if velocity < 10 || velocity > fastest/1e6 || impedance < 1 || impedance > 600 {
+	if !(velocity > 10 && velocity < fastest/1e6 && impedance > 1 && impedance < 600) {
 		return Measurement{}, fmt.Errorf("the surge gives %.3g Ω and %.3g m/µs, which no cable has: check the length, the channels and the probes' scales", impedance, velocity)
 	}
 	m := Measurement{Method: "surge test", Length: sample.Length, Surge: &s,
@@ -125,7 +125,7 @@ func FromSurge(sample Sample, voltage, current analysis.Trace, leads float64) (M
 
 // riseTime returns when the pulse leaves the baseline.
 func riseTime(s shot) float64 {
-	k := s.index(0)
+	k := min(s.index(0), len(s.y)-1)
 	for k > 0 && s.y[k] > s.height/20 {
 		k--
 	}

@@ -60,6 +60,15 @@ func checkSweep(s analysis.Sweep) error {
 	if len(s.Frequencies) < 10 || len(s.S11) != len(s.Frequencies) {
 		return fmt.Errorf("the sweep has %d points of S11: measure at least 10", len(s.S11))
 	}
+	var active int
+	for _, r := range s.S11 {
+		if cmplx.Abs(r) > 1.1 {
+			active++
+		}
+	}
+	if active > len(s.S11)/10 {
+		return errors.New("the sweep reflects more than was sent, which no cable does: calibrate the instrument")
+	}
 	return nil
 }
 
@@ -119,6 +128,9 @@ func fromWrapped(method string, sample Sample, waves []wave, period float64, ada
 		return Measurement{}, err
 	}
 	m, err := newMeasurement(method, sample, waves)
+	if err == nil && m.Impedance < 0.5 {
+		return m, errors.New("the impedance comes out as next to nothing: check the connections and which file is which")
+	}
 	adapter.note(&m)
 	return m, err
 }
@@ -139,6 +151,7 @@ func FromVoltageRatio(sample Sample, s analysis.Sweep) (Measurement, error) {
 		return Measurement{}, err
 	}
 	var waves []wave
+	var jumps []float64
 	var perHertz complex128 // a running mean of the exponent over the frequency
 	for i, f := range s.Frequencies {
 		root := cmplx.Acosh(1 / s.S21[i])
@@ -162,9 +175,16 @@ func FromVoltageRatio(sample Sample, s analysis.Sweep) (Measurement, error) {
 			exponent = other
 		}
 		// A memory of one radian carries the mean past the places where the two meet.
-		step := f - waves[len(waves)-1].f
+		last := waves[len(waves)-1]
+		step := f - last.f
 		perHertz += (exponent/complex(f, 0) - perHertz) * complex(min(1, max(math.Abs(imag(perHertz))*step, 2*step/f)), 0)
 		waves = append(waves, wave{f: f, exponent: exponent})
+		if f < 2*statedFrequency || len(jumps) < 20 {
+			jumps = append(jumps, cmplx.Abs(exponent-last.exponent*complex(f/last.f, 0)))
+		}
+	}
+	if len(jumps) > 0 && median(jumps) > 0.1 {
+		return Measurement{}, errors.New("the ratio jumps about too much for a cable: check the probes and the calibration")
 	}
 	m, err := newMeasurement("voltage ratio", sample, waves)
 	m.Reason = "a voltage ratio holds nothing about the impedance"
