@@ -153,6 +153,7 @@ func TestFaultyTablesWarn(t *testing.T) {
 		"empty cell":     {strings.Replace(plainTable, "-1.5", "", 1), "lacks 1 of 4", []float32{0.25, 1.1875, 2.125, 0.5}},
 		"error cell":     {strings.Replace(plainTable, "-1.5", "#DIV/0!", 1), "lacks 1 of 4", []float32{0.25, 1.1875, 2.125, 0.5}},
 		"over range":     {strings.Replace(plainTable, "2.125", "∞", 1), "over range at 1", []float32{0.25, -1.5, 0.5, 0.5}},
+		"under range":    {strings.Replace(plainTable, "-1.5", "-Infini", 1), "over range at 1", []float32{0.25, 0.25, 2.125, 0.5}},
 		"SCPI overflow":  {strings.Replace(plainTable, "-1.5", "-9.9E+37", 1), "over range at 1", []float32{0.25, 0.25, 2.125, 0.5}},
 		"fewer rows":     {"Record Length,2500\n" + plainTable, "states 2500 samples but the file holds 4", tableVolts},
 		"wrong interval": {"Sample Interval,5e-9\n" + plainTable, "states 5 ns", tableVolts},

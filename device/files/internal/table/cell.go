@@ -70,21 +70,15 @@ const (
 	words
 )
 
-// markers are what instruments and spreadsheets write in place of a sample, in lower case.
-var markers = map[string]float64{
-	"nan": math.NaN(), "-nan": math.NaN(), "na": math.NaN(), "n/a": math.NaN(),
-	"null": math.NaN(), "-": math.NaN(), "--": math.NaN(), "---": math.NaN(),
-	"∞": math.Inf(1), "inf": math.Inf(1), "infinity": math.Inf(1), "+∞": math.Inf(1), "+inf": math.Inf(1), "+infinity": math.Inf(1),
-	"-∞": math.Inf(-1), "-inf": math.Inf(-1), "-infinity": math.Inf(-1),
-	"unendlich": math.Inf(1), "+unendlich": math.Inf(1), "-unendlich": math.Inf(-1),
-}
-
 var (
 	// grouped matches a number with its thousands marked, for each decimal mark.
 	grouped = map[byte]*regexp.Regexp{
 		'.': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([,' \x{a0}\x{202f}’]\d{3})+(\.\d*)?$`),
 		',': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([.' \x{a0}\x{202f}’]\d{3})+(,\d*)?$`),
 	}
+	// What instruments and spreadsheets write in place of a sample, PicoScope in the user's language.
+	overRange  = regexp.MustCompile(`(?i)^[-+]?(∞|inf|infini(ty|to)?|unendlich|oneindig)$`)
+	noValue    = regexp.MustCompile(`(?i)^(-?nan|n/?a|null|-{1,3})$`)
 	errorCell  = regexp.MustCompile(`^#(N/A|[A-ZÄÖÜ/0]+[!?])`) // as a spreadsheet's #DIV/0!
 	minusSigns = strings.NewReplacer("−", "-", "–", "-")
 )
@@ -102,11 +96,11 @@ func (d dialect) parse(cell []byte) (wave.Number, kind) {
 		return none, words
 	}
 	s := minusSigns.Replace(width.Fold.String(string(cell)))
-	if errorCell.MatchString(s) {
+	if errorCell.MatchString(s) || noValue.MatchString(s) {
 		return none, marker
 	}
-	if value, ok := markers[strings.ToLower(s)]; ok {
-		return wave.Number{Value: value}, marker
+	if overRange.MatchString(s) {
+		return wave.Number{Value: math.Inf(-strings.Count(s, "-"))}, marker
 	}
 	if grouped[d.point].MatchString(s) {
 		s = strings.Map(func(r rune) rune {
