@@ -1,0 +1,132 @@
+package commission_test
+
+import (
+	"context"
+	"math"
+	"math/cmplx"
+	"testing"
+
+	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/commission"
+	"github.com/pdstation/pdstation/device/emulator"
+)
+
+func unavailable(p *commission.Procedure, name string) string {
+	for _, s := range p.Steps() {
+		if s.Name == name {
+			return s.Unavailable
+		}
+	}
+	return "not listed"
+}
+
+func TestANetworkAnalyserAlone(t *testing.T) {
+	site, saved := emulate(feeder(), emulator.Config{Seed: 8}), &probes{}
+	units := analysis.Units{A: analyser(site.Units().A)}
+	alone := commission.New(feeder(), units, &commission.Memory{}, commission.Options{Probes: saved})
+	if unavailable(alone, "noise-a") == "" {
+		t.Error("an analyser cannot measure noise")
+	}
+	run(t, alone, "impedance-a", commission.CannotTell)
+
+	options := hands(site)
+	options.Probes = saved
+	run(t, commission.New(feeder(), units, &commission.Memory{}, options), "impedance-a", commission.OK)
+
+	// The calibration now serves a session in which no one can be asked.
+	got := value(t, run(t, alone, "impedance-a", commission.OK), "impedance_at_1mhz_ohm").Value
+	if want := cmplx.Abs(site.Truth().Model.Solve(1e6).LoopImpedance(analysis.A)); math.Abs(got/want-1) > 0.02 {
+		t.Errorf("%g Ω, want %g", got, want)
+	}
+	run(t, alone, "continuity", commission.OK)
+	got = value(t, run(t, alone, "propagation", commission.OK), "propagation_time_s").Value
+	if want := site.Truth().PropagationTime; math.Abs(got/want-1) > 0.015 {
+		t.Errorf("%g s, want %g", got, want)
+	}
+	run(t, alone, "reflection-a", commission.OK)
+
+	if err := site.Plant("earth-break"); err != nil {
+		t.Fatal(err)
+	}
+	place := value(t, run(t, alone, "continuity", commission.EarthBreak), "position_m")
+	if want := site.Truth().Fault.Position; math.Abs(place.Value-want) > place.Uncertainty {
+		t.Errorf("break at %v, want %g", place, want)
+	}
+}
+
+func TestStandardsThatWereNotChangedAreRefused(t *testing.T) {
+	site, saved := emulate(feeder(), emulator.Config{Seed: 9}), &probes{}
+	idle := commission.Options{Probes: saved, Ask: func(context.Context, analysis.Setup) error { return nil }}
+	run(t, commission.New(feeder(), site.Units(), &commission.Memory{}, idle), "probe-a", commission.BadStandard)
+	if saved.saved != nil {
+		t.Error("the calibration was saved")
+	}
+}
+
+func TestAnOscilloscopeAlone(t *testing.T) {
+	site := emulate(feeder(), emulator.Config{Seed: 10})
+	scope := &limited{Unit: site.Units().A, can: analysis.Capabilities{Record: true}}
+	p := commission.New(feeder(), analysis.Units{A: scope}, &commission.Memory{}, commission.Options{})
+	if unavailable(p, "impedance-a") == "" {
+		t.Error("an oscilloscope cannot measure impedance")
+	}
+	run(t, p, "noise-a", commission.OK)
+	run(t, p, "continuity", commission.CannotTell)
+	run(t, p, "reflection-a", commission.CannotTell)
+	scope.calibrator = true
+	if c := run(t, p, "reflection-a", commission.OK); len(c.Detail.Tables) == 0 {
+		t.Error("no echoes of the calibrator's pulse")
+	}
+}
+
+func TestBothMethodsAgree(t *testing.T) {
+	site, store := emulate(feeder(), emulator.Config{Seed: 11}), &commission.Memory{}
+	p := commission.New(feeder(), site.Units(), store, hands(site))
+	run(t, p, "probe-a", commission.OK)
+	curves := run(t, p, "impedance-a", commission.OK).Detail.Plots[0].Series
+	if curves[len(curves)-1].Name != "one coil" {
+		t.Error("the calibrated probe was not used")
+	}
+	loop := must(store.Evidence("impedance-a")).Sweeps[0]
+	for i, f := range loop.Frequencies {
+		want := site.Truth().Model.Solve(f).LoopImpedance(analysis.A)
+		if got := loop.Impedance(i); cmplx.Abs(got/want-1) > 0.2 {
+			t.Fatalf("at %g Hz the two-coil method gives %v, want %v", f, got, want)
+		}
+	}
+}
+
+func TestBothPositionsGiveZx(t *testing.T) {
+	site, store := emulate(feeder(), emulator.Config{Seed: 12}), &commission.Memory{}
+	p := commission.New(feeder(), site.Units(), store, hands(site))
+	if got := commission.ChargeCorrection(nil, analysis.B); got != 1 {
+		t.Errorf("unmeasured correction %g", got)
+	}
+	got := value(t, run(t, p, "positions-b", commission.OK), "bypass_ohm").Value
+	// That the truth has a bypass also shows that the clamp went back to the LEC.
+	if want := cmplx.Abs(site.Truth().Model.B.Bypass.Impedance(1e6)); math.Abs(got/want-1) > 0.15 {
+		t.Errorf("Zx %g Ω, want %g", got, want)
+	}
+	if err := site.Plant("lossy-lec"); err != nil {
+		t.Fatal(err)
+	}
+	run(t, p, "positions-b", commission.LossyLEC)
+	if got := commission.ChargeCorrection(must(store.Checks()), analysis.B); got < 1.2 {
+		t.Errorf("correction %g for a lossy LEC", got)
+	}
+}
+
+func TestAnIsolatedCableNeedsOnlyOneEnd(t *testing.T) {
+	c := feeder()
+	c.A, c.B = analysis.Terminal{Kind: analysis.Open}, analysis.Terminal{Kind: analysis.Open}
+	store := &commission.Memory{}
+	p := commission.New(c, emulate(c, emulator.Config{Seed: 13, SingleEnded: true}).Units(), store, commission.Options{})
+	err := p.RunAll(t.Context(), func(c analysis.Check) {
+		if c.Finding != commission.OK {
+			t.Errorf("%s: %s: %s", c.Name, c.Summary, c.Cause)
+		}
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+}
