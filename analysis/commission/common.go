@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/commission/internal/expect"
 	"github.com/pdstation/pdstation/analysis/figure"
 	"github.com/pdstation/pdstation/analysis/network"
 )
@@ -46,7 +47,7 @@ func (m matched) Impedance(f float64) complex128 {
 
 // endless returns the model of one end, as end A, on a cable that sends no echo back.
 func endless(c analysis.Circuit, e analysis.End) network.Model {
-	whole, medium := network.New(c), network.NewMedium(endCable(c, e))
+	whole, medium := expect.Model(c, e), network.NewMedium(endCable(c, e))
 	return network.Model{A: *whole.End(e), Spans: []network.Span{{Medium: medium}}, B: network.Termination{Load: matched{medium}}}
 }
 

@@ -1,11 +1,13 @@
 package commission
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 
 	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/commission/internal/echo"
 	"github.com/pdstation/pdstation/analysis/commission/internal/passage"
 	"github.com/pdstation/pdstation/analysis/commission/internal/screen"
 	"github.com/pdstation/pdstation/analysis/commission/internal/shot"
@@ -92,7 +94,16 @@ func (s survey) search(c analysis.Circuit) screen.Result {
 	if s.passes(clearPassage) {
 		return screen.Look(c, s.shots[0], s.shots[1])
 	}
-	return screen.Search(c, s.shots[0], s.shots[1])
+	found := screen.Search(c, s.shots[0], s.shots[1])
+	if from, to := unseen(c, found); len(found.Views) == 1 && !found.Broken && to > from {
+		// An echo from the far end has crossed the whole screen.
+		own, view := cmp.Or(s.shots[:]...), Viewpoint{Circuit: &c, End: found.Views[0].End, Coupling: Clamped}
+		pattern := newPattern(echo.Deconvolve(own, view.near(own)), view)
+		if delay, _, ok := pattern.farEcho(); ok && math.Abs(delay/2/transit(c)-1) <= timeTolerance {
+			found.Views[0].Reach = c.Length()
+		}
+	}
+	return found
 }
 
 // unseen returns the stretch in which a break could have gone unnoticed; it is empty when to <= from.
@@ -105,7 +116,12 @@ func unseen(c analysis.Circuit, found screen.Result) (from, to float64) {
 			to -= v.Reach
 		}
 	}
-	if to-from < 0.02*c.Length() {
+	// A break just short of a far end that is open by design can be told from it by no one.
+	slack := 0.02
+	if len(found.Views) == 1 && !monitored(c, found.Views[0].End.Other()) {
+		slack = timeTolerance
+	}
+	if to-from < slack*c.Length() {
 		return 0, 0
 	}
 	return from, to

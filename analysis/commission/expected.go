@@ -74,7 +74,6 @@ func soundLoops(at Place) []network.Model {
 		m := endless(c, at.End)
 		station, isStation := m.A.Load.(network.Station)
 		if !isStation {
-			m.A.Load = couplingCapacitor
 			loops = append(loops, m)
 			continue
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission/internal/echo"
+	"github.com/pdstation/pdstation/analysis/commission/internal/expect"
 	"github.com/pdstation/pdstation/analysis/commission/internal/series"
 	"github.com/pdstation/pdstation/analysis/network"
 	"github.com/pdstation/pdstation/analysis/si"
@@ -16,15 +17,12 @@ import (
 // predict fills in the pattern that the model gives, multiple echoes included.
 func (p *Pattern) predict() {
 	c, e := *p.from.Circuit, p.from.End
-	m := network.New(c)
+	m := expect.Model(c, e)
 	for i := range m.Spans {
 		m.Spans[i].Medium.Velocity /= p.stretch()
 	}
 	near := m.End(e).Load
 	own := matched{network.NewMedium(endCable(c, e))}
-	if c.Terminal(e).Kind == analysis.Open {
-		near = couplingCapacitor
-	}
 	predicted := p.spectrum
 	// Half the step doubles the period, so that late multiples do not wrap round into view.
 	predicted.Step, predicted.Values = p.spectrum.Step/2, make([]complex128, 2*len(p.spectrum.Values)-1)
@@ -36,7 +34,7 @@ func (p *Pattern) predict() {
 			reflection /= 1 - reflection*(load-zc)/(load+zc)
 		}
 		if !math.IsNaN(real(reflection)) { // nothing comes back at a frequency that the cable does not pass
-			predicted.Values[k] = reflection
+			predicted.Values[k] = reflection * complex(p.spectrum.Kept(f), 0)
 		}
 	}
 	trace := predicted.Trace()
@@ -65,7 +63,7 @@ func (p *Pattern) survival(delay float64) (height, lag float64) {
 			left -= s.Length / s.Cable.Velocity
 		}
 		weight := p.spectrum.Weight(f, top)
-		kept[k] = cmplx.Exp(-exponent) * complex(weight, 0)
+		kept[k] = cmplx.Exp(-exponent) * complex(weight*p.spectrum.Kept(f), 0)
 		all, sizes = all+weight, sizes+cmplx.Abs(kept[k])
 	}
 	height = max(sizes/all, 1e-6)
@@ -117,7 +115,7 @@ func (p *Pattern) explain() {
 		expected := p.predictedNear(e.Delay, e.slack)
 		switch {
 		case math.Abs(e.Delay-p.delay(nearest.Position)) <= e.slack &&
-			(nearest.Kind != analysis.Joint || math.Abs(e.Reflection) < mostFromJoint || math.Abs(e.Amplitude) < 2*expected):
+			(nearest.Kind != analysis.Joint || math.Abs(e.Reflection) < mostFromJoint || math.Abs(e.Amplitude) < 2.5*expected):
 			e.Source = nearest.Name
 		case math.Abs(e.Amplitude) < 2*expected || p.bounces(i):
 			e.Source = multipleSource
@@ -142,7 +140,7 @@ func (p *Pattern) bounces(i int) bool {
 	for k, turn := range earlier {
 		for j, first := range earlier[k+1:] {
 			for _, second := range earlier[k+1+j:] {
-				most := 3 * math.Abs(first.Reflection*turn.Reflection*second.Reflection)
+				most := 4 * math.Abs(first.Reflection*turn.Reflection*second.Reflection)
 				if math.Abs(first.Delay+second.Delay-turn.Delay-e.Delay) < 1.5*e.peak.Resolution && math.Abs(e.Reflection) < most {
 					return true
 				}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/commission/internal/expect"
 	"github.com/pdstation/pdstation/analysis/commission/internal/rmu"
 	"github.com/pdstation/pdstation/analysis/commission/internal/series"
 	"github.com/pdstation/pdstation/analysis/figure"
@@ -113,15 +114,8 @@ func (r *ImpedanceResult) at(f float64) complex128 {
 func (at Place) model(position analysis.Clamp) network.Model {
 	c := *at.Circuit
 	c.A.Clamp, c.B.Clamp = position, position
-	m := network.New(c)
-	if terminal := c.Terminal(at.End); terminal.Kind == analysis.Open {
-		m.End(at.End).Load = couplingCapacitor
-	}
-	return m
+	return expect.Model(c, at.End)
 }
-
-// couplingCapacitor is what closes the loop for a sensor on an isolated cable.
-var couplingCapacitor = network.RLC{R: 2, L: 400e-9, C: 1e-9}
 
 func (at Place) expected(position analysis.Clamp, band [2]float64) complex128 {
 	m := at.model(position)

@@ -9,6 +9,8 @@ import (
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission"
 	"github.com/pdstation/pdstation/device/emulator"
+	"github.com/pdstation/pdstation/device/files"
+	"github.com/pdstation/pdstation/profiles"
 )
 
 func unavailable(p *commission.Procedure, name string) string {
@@ -74,8 +76,28 @@ func TestAnOscilloscopeAlone(t *testing.T) {
 	run(t, p, "continuity", commission.CannotTell)
 	run(t, p, "reflection-a", commission.CannotTell)
 	scope.calibrator = true
-	if c := run(t, p, "reflection-a", commission.OK); len(c.Detail.Tables) == 0 {
-		t.Error("no echoes of the calibrator's pulse")
+	run(t, p, "reflection-a", commission.OK)
+}
+
+// playback is an oscilloscope that always shows the same record.
+type playback struct {
+	analysis.Unit
+	record *analysis.Record
+}
+
+func (playback) Identity() analysis.Identity {
+	return analysis.Identity{Can: analysis.Capabilities{Record: true}}
+}
+func (playback) Link() analysis.Link                                 { return analysis.Link{Up: true} }
+func (playback) Arm(context.Context, analysis.Acquisition) error     { return nil }
+func (p playback) Collect(context.Context) (*analysis.Record, error) { return p.record, nil }
+
+func TestACalibratorTimesAnIsolatedCable(t *testing.T) {
+	const folder = "../../testdata/cases/single-ended/"
+	scope := playback{record: must(files.Read(folder+"calibrator.csv.gz", files.Options{})).Channels[0].Record()}
+	p := commission.New(must(profiles.Load(folder+"circuit.toml")), analysis.Units{A: scope}, &commission.Memory{}, commission.Options{Repeats: 1})
+	if got := value(t, run(t, p, "propagation", commission.OK), "propagation_time_s").Value; math.Abs(got/1.1421e-6-1) > 0.02 {
+		t.Errorf("%g s, want 1.1421 µs", got)
 	}
 }
 

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/cmplx"
-	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission/internal/echo"
@@ -198,50 +196,6 @@ func evenSweep(s analysis.Sweep) analysis.Sweep {
 		even.S11 = append(even.S11, series.Interpolate(s.Frequencies, s.S11, f))
 	}
 	return even
-}
-
-// near describes the end at which a shot was taken.
-func (v Viewpoint) near(s *shot.Shot) echo.Near {
-	constant := func(size float64) func([]float64, []complex128) []complex128 {
-		return func(frequencies []float64, _ []complex128) []complex128 {
-			return slices.Repeat([]complex128{complex(size, 0)}, len(frequencies))
-		}
-	}
-	switch {
-	case v.Coupling == Direct:
-		return echo.Near{Coupling: constant(1)}
-	case v.Circuit == nil:
-		return echo.Near{Coupling: constant(-1)} // a rise in impedance lowers the current
-	}
-	c := *v.Circuit
-	near := echo.Near{Gate: min(1.5e-6, 0.5*transit(c)) + 2*s.Width, LowCut: s.LowCut(c.Sensor)}
-	m, twice := endless(c, v.End), complex(2*endCable(c, v.End).Impedance, 0)
-	if c.Terminal(v.End).Kind == analysis.Open {
-		m.A.Load = couplingCapacitor
-	}
-	// An echo has passed the end's loop twice, going out and coming in: −2·Zc·Y²·Γ.
-	coupling := func(f float64, admittance complex128) complex128 {
-		loop := admittance
-		if m.A.Bypass != nil {
-			loop -= 1 / m.A.Bypass.Impedance(f)
-		}
-		return -twice * loop * loop / admittance
-	}
-	near.Coupling = func(frequencies []float64, pulse []complex128) []complex128 {
-		out := make([]complex128, len(frequencies))
-		for k, f := range frequencies {
-			// Where the pulse is unknown, the typical end stands in for the measured one.
-			admittance := pulse[k] / s.Source(c.Sensor, f)
-			if !s.Known() {
-				admittance = m.Solve(f).Injection(analysis.A).A
-			}
-			if out[k] = coupling(f, admittance); cmplx.IsNaN(out[k]) || cmplx.IsInf(out[k]) {
-				out[k] = 0
-			}
-		}
-		return out
-	}
-	return near
 }
 
 func newPattern(spectrum echo.Spectrum, from Viewpoint) Pattern {

@@ -21,7 +21,7 @@ func TestEachScenarioIsFoundAndItsRemedyPasses(t *testing.T) {
 		}
 		t.Run(s.Name, func(t *testing.T) {
 			site, store := emulate(feeder(), emulator.Config{Seed: 2, Scenario: s.Name}), &commission.Memory{}
-			p := commission.New(feeder(), site.Units(), store, commission.Options{})
+			p := commission.New(feeder(), site.Units(), store, commission.Options{Repeats: 2})
 			if err := p.RunAll(t.Context(), nil); err != nil {
 				t.Fatal(err)
 			}
@@ -34,6 +34,9 @@ func TestEachScenarioIsFoundAndItsRemedyPasses(t *testing.T) {
 			}
 			i := slices.IndexFunc(checks, func(c analysis.Check) bool { return c.Finding == s.Finding })
 			if i < 0 {
+				for _, c := range checks {
+					t.Logf("%s: %s: %s", c.Name, c.Summary, c.Cause)
+				}
 				t.Fatalf("no check found %s", s.Finding)
 			}
 			if s.Finding == commission.OK {

@@ -14,7 +14,7 @@ import (
 )
 
 // timeTolerance is how far datasheet velocities may put the propagation time off.
-const timeTolerance = 0.08
+const timeTolerance = 0.1
 
 // clues are the measurements that test the circuit's records. Zero means not measured.
 type clues struct {
@@ -111,10 +111,10 @@ func (p *Procedure) judgeTime(measured analysis.Value, transfer float64) (outcom
 	ratio, speed := k.time/transit(c), c.Length()/k.time/1e6
 	implied := c.Length() * ratio
 	reading := fmt.Sprintf("%s ± %s", si.FormatDigits(k.time, "s", 5), si.FormatDigits(measured.Uncertainty, "s", 1))
-	o := outcome{values: []analysis.Value{measured, {Name: "implied_length_m", Value: implied, Uncertainty: 0.05 * implied}}}
+	o := outcome{values: []analysis.Value{measured, {Name: "implied_length_m", Value: implied, Uncertainty: timeTolerance * implied}}}
 	o.detail.Facts = []figure.Fact{
 		fact("One way", "%s; the records give %s (%+.1f%%)", reading, si.FormatDigits(transit(c), "s", 4), 100*(ratio-1)),
-		fact("Implied length", "%s ± 5%% at the datasheet velocity; recorded %s", metres(implied), metres(c.Length())),
+		fact("Implied length", "%s at the datasheet velocity, which is good to 5 or 10%%; recorded %s", metres(implied), metres(c.Length())),
 		fact("Implied velocity", "%.1f m/µs over the recorded length", speed),
 	}
 	switch finding, laid := k.explain(c); finding {

@@ -146,9 +146,11 @@ func (p Pattern) band(predicted figure.Series) *figure.Band {
 	stride := n/200 + 1
 	for i := 0; i < n; i += stride {
 		around := predicted.Y[max(i-2*stride, 0):min(i+2*stride+1, n)]
+		// The cable's own losses and the sensor's tolerance leave a slow tail after the pulse.
+		margin := 4*p.Noise + 0.001 + 0.01*math.Exp(-p.delay(predicted.X[i])/5e-6)
 		band.X = append(band.X, predicted.X[i])
-		band.Low = append(band.Low, 1.5*min(slices.Min(around), 0)-4*p.Noise)
-		band.High = append(band.High, 1.5*max(slices.Max(around), 0)+4*p.Noise)
+		band.Low = append(band.Low, 1.5*min(slices.Min(around), 0)-margin)
+		band.High = append(band.High, 1.5*max(slices.Max(around), 0)+margin)
 	}
 	return band
 }

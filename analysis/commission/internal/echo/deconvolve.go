@@ -55,10 +55,12 @@ func Deconvolve(s *shot.Shot, near Near) Spectrum {
 		divisor[k] *= coupling
 		top = max(top, cmplx.Abs(divisor[k]))
 	}
+	// Where the pulse has little energy, the quotient fades to zero and not into noise.
+	least := min(max(10*s.Noise*math.Sqrt(float64(len(s.Volts))), 0.003*top), 0.05*top)
 	for k, d := range divisor {
-		// Where the pulse has little energy, the quotient fades to zero and not into noise.
-		const least = 0.02
-		out.Values[k] *= cmplx.Conj(d) / complex(real(d*cmplx.Conj(d))+least*least*top*top, 0)
+		power := real(d * cmplx.Conj(d))
+		out.Values[k] *= cmplx.Conj(d) / complex(power+least*least, 0)
+		out.kept = append(out.kept, power/(power+least*least))
 	}
 	return out
 }

@@ -24,6 +24,9 @@ type Spectrum struct {
 	Ringing float64
 	// Lacking is the frequency below which the values were filled in, not measured.
 	Lacking float64
+
+	// kept is the share of each value that deconvolution left; nil for all.
+	kept []float64
 }
 
 // Trace is a pattern, scaled so that a total reflection without loss peaks at ±1.
@@ -36,6 +39,14 @@ type Trace struct {
 
 // Frequency returns that of Values[k].
 func (s Spectrum) Frequency(k int) float64 { return s.Start + float64(k)*s.Step }
+
+// Kept returns the share of the true reflection that the spectrum holds at a frequency.
+func (s Spectrum) Kept(f float64) float64 {
+	if s.kept == nil {
+		return 1
+	}
+	return s.kept[min(int(f/s.Step+0.5), len(s.kept)-1)]
+}
 
 // Top returns the highest frequency.
 func (s Spectrum) Top() float64 { return s.Frequency(len(s.Values) - 1) }
@@ -150,11 +161,12 @@ func (s Spectrum) search(t, fine Trace, found []Peak) ([]Peak, float64) {
 	noise := series.Median(magnitudes(relief)) / 1.177 // of a Rayleigh envelope
 	if s.Baseband() {
 		flatten(relief, width)
-		noise = series.Spread(relief)
+		noise = max(series.Spread(relief), wander(t.Values, 3*width/2))
 	}
 	size, earliest := magnitudes(relief), s.Blind
 	if t.Resolution > fine.Resolution {
 		earliest += 5 * t.Resolution
+		noise *= 1 + 20*t.Resolution/s.Range // it rests on few independent samples
 	} else if s.Blind == 0 {
 		earliest = -t.Resolution / 2
 	}
@@ -208,6 +220,16 @@ func (s Spectrum) shadow(t Trace, found []Peak, delay float64) float64 {
 		level += share * height
 	}
 	return level
+}
+
+// wander returns the noise of a curve from its bends over a stride. It sees the
+// slow noise that a running median follows too closely to leave behind.
+func wander(x []float64, stride int) float64 {
+	var bends []float64
+	for i := stride; i < len(x)-stride; i += stride/4 + 1 {
+		bends = append(bends, x[i]-(x[i-stride]+x[i+stride])/2)
+	}
+	return series.Spread(bends) / math.Sqrt(1.5)
 }
 
 func magnitudes(x []float64) []float64 {

@@ -67,7 +67,7 @@ func Cross(c analysis.Circuit, capture analysis.Capture, span float64) (Crossing
 // On a short cable the other end's may be the larger.
 func candidates(c analysis.Circuit, e analysis.End, r *analysis.Record, span float64) []sent {
 	const most = 4
-	times := shot.Strong(r, 0.55, 10e-6)
+	times := shot.Bursts(r, 0.5)
 	if len(r.Injections) > 0 {
 		times = []float64{r.Injections[0].Time}
 	}

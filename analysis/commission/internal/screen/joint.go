@@ -99,7 +99,11 @@ func (j *joint) fit(start []float64, broken bool, iterations int) solution {
 		{Start: start[atReflection], Min: 0.1, Max: 0.999, Scale: 1},
 	}}
 	for k, sigma := range priors {
-		problem.Parameters = append(problem.Parameters, fit.Parameter{Start: start[atSpeed+k], Min: -1.6, Max: 1.6, Scale: 10 * sigma})
+		problem.Parameters = append(problem.Parameters, fit.Parameter{Start: start[atSpeed+k], Min: -3 * sigma, Max: 3 * sigma, Scale: 10 * sigma})
+	}
+	if broken && len(j.views) == 2 {
+		// The ratio of the delays holds even if the recorded length is wrong.
+		problem.Parameters[atSpeed].Min, problem.Parameters[atSpeed].Max = -0.4, 0.4
 	}
 	problem.Parameters[atCapacitance].Min = 0
 	for _, v := range j.views {

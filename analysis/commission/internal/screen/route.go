@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/commission/internal/expect"
 	"github.com/pdstation/pdstation/analysis/network"
 )
 
@@ -58,7 +59,7 @@ func newRoute(c analysis.Circuit, e analysis.End) route {
 			c.Sections = append(c.Sections, s)
 		}
 	}
-	r := route{circuit: c, base: network.New(c)}
+	r := route{circuit: c, base: expect.Model(c, analysis.A)}
 	for _, s := range c.Sections {
 		r.types = append(r.types, max(typeOf(types, s.Cable), 0))
 	}

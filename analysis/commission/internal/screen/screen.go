@@ -40,9 +40,8 @@ type View struct {
 const (
 	// leastReflection tells a break from a transition joint or an RMU.
 	leastReflection = 0.55
-	// leastEvidence is the gain in fit, in units of the residual's variance
-	// round the echo, that makes a break. Noise alone gives about 30.
-	leastEvidence = 150
+	// leastEvidence makes a break: it leaves a fifth of the variance round one end's echo.
+	leastEvidence = 55
 )
 
 // Look returns the views alone, without a search. Either shot may be nil.
@@ -80,9 +79,15 @@ func Search(c analysis.Circuit, a, b *shot.Shot) Result {
 		out := &result.Views[i]
 		out.Sound, out.Fitted, out.Delay = sound.waves[i], broken.waves[i], broken.delays[i]
 		gain := v.evidence(out.Sound, out.Fitted, out.Delay)
-		out.Sees, evidence = gain > leastEvidence/3, evidence+gain
+		out.Sees, evidence = gain > leastEvidence/2.0, evidence+gain
 	}
 	result.Broken = evidence > leastEvidence && broken.reflection >= leastReflection
+	if !result.Broken && evidence*broken.reflection > leastEvidence/3.0 {
+		// A break may be there, so the route is clear only up to it.
+		for i, v := range views {
+			result.Views[i].Reach = min(result.Views[i].Reach, max(j.distance(v, broken.position)-0.03*c.Length(), 0))
+		}
+	}
 	if result.Broken {
 		result.Position, result.Reflection = broken.position, broken.reflection
 		// The floor stands for what the model leaves out, such as the slack in the recorded lengths.

@@ -46,7 +46,8 @@ func newView(c analysis.Circuit, e analysis.End, s *shot.Shot) *view {
 	v.frequencies = series.Grid(step, bins*step, bins)
 	spectrum := s.Spectrum(v.frequencies, 1.2*span)
 	for k, f := range v.frequencies {
-		band := complex(series.Fade(f, 0, bins*step)*step, 0) * series.Turn(-f*lead*v.interval)
+		// The lowest frequencies hold slow tails, on which cables differ most from the model.
+		band := complex(series.Fade(f, 0, bins*step)*step, 0) / complex(1, -16*step/f) * series.Turn(-f*lead*v.interval)
 		spectrum[k] *= band
 		v.source = append(v.source, s.Source(c.Sensor, f)*band)
 	}
@@ -111,10 +112,11 @@ func (v *view) variance(wave []float64, delay float64) float64 {
 	return v.least + math.Pow(floats.Distance(v.measured[from:to], wave[from:to], 2), 2)/float64(max(to-from, 1))
 }
 
-// evidence returns how much better the broken circuit fits than the sound one round the break's echo.
+// evidence returns twice the log-likelihood ratio of the broken circuit to the
+// sound one, round the break's echo. It is negative where the echo is missing.
 func (v *view) evidence(sound, broken []float64, delay float64) float64 {
 	from, to := v.around(delay)
-	return float64(to-from) * (v.variance(sound, delay)/v.variance(broken, delay) - 1)
+	return float64(to-from) * math.Log(v.variance(sound, delay)/v.variance(broken, delay))
 }
 
 // guess is the best break that one end suggests.
@@ -128,7 +130,7 @@ type guess struct {
 // stretched returns the best of a wave's stretches in time, which stand in for other velocities.
 func (v *view) stretched(wave []float64) (best []float64, speed float64) {
 	least, trial := math.Inf(1), make([]float64, len(v.measured)+2)
-	for _, s := range series.Grid(0.91, 1.09, 13) {
+	for _, s := range series.Grid(0.89, 1.11, 15) {
 		for i := range trial {
 			trial[i] = series.At(wave, lead+float64(i-lead)*s)
 		}
@@ -141,8 +143,9 @@ func (v *view) stretched(wave []float64) (best []float64, speed float64) {
 
 // scan tries a break at every place, and finds how far one could not be missed.
 func (v *view) scan() (best guess, reach float64) {
-	c, least, seen := v.route.circuit, math.Inf(1), true
+	c, least := v.route.circuit, math.Inf(1)
 	transit := c.Delay(c.Length())
+	visible := 3 * math.Hypot(math.Sqrt(v.least), series.Spread(floats.SubTo(make([]float64, len(v.sound)), v.sound, v.measured)))
 	places := int(1.5*transit/v.interval) + 2
 	for _, delay := range series.Grid(0.003*transit, transit, places) {
 		distance := c.Position(delay)
@@ -153,13 +156,9 @@ func (v *view) scan() (best guess, reach float64) {
 			if matched, speed := v.stretched(wave); v.cost(matched) < least {
 				least, best = v.cost(matched), guess{distance: distance, speed: speed, loss: loss}
 			}
-			if loss > 1 && seen {
-				// Twice the size of the residual would not pass for noise.
-				from, to := v.around(2 * delay)
-				seen = to-from > 15 && v.variance(v.match(wave), 2*delay) > 2*v.variance(v.sound, 2*delay)
-				if seen {
-					reach = distance
-				}
+			// Where a break would stand clear of what is left unexplained, a nearer one would too.
+			if from, to := v.around(2 * delay); loss > 1 && to-from > 15 && floats.Norm(v.match(wave)[from:to], 2) > visible*math.Sqrt(float64(to-from)) {
+				reach = distance
 			}
 		}
 	}

@@ -20,7 +20,7 @@ type Cutting struct {
 	// Span is the time to keep after the pulse; zero keeps all that there is.
 	Span float64
 	// At is the time of the pulse. Zero takes the first listed injection, or else
-	// the first pulse that reaches Share of the largest.
+	// the first burst that reaches Share of the largest sample.
 	At, Share float64
 }
 
@@ -45,9 +45,14 @@ func Cut(records []*analysis.Record, c Cutting) (*Shot, error) {
 	return average(shots), nil
 }
 
-// Strong returns the times of the pulses that reach a share of a record's
-// largest, each at least a gap after the last sample that did.
-func Strong(r *analysis.Record, share, gap float64) []float64 {
+// Bursts returns the start of each train of pulses that reaches a share of a
+// record's largest sample. The first pulse need not be a train's largest: a
+// near echo can outgrow it.
+func Bursts(r *analysis.Record, share float64) []float64 {
+	const (
+		member = 0.3 // of the largest sample
+		gap    = 12e-6
+	)
 	centre, top := middle(r), 0.0
 	for _, w := range r.Windows {
 		for _, v := range w.Volts {
@@ -55,15 +60,18 @@ func Strong(r *analysis.Record, share, gap float64) []float64 {
 		}
 	}
 	var times []float64
-	previous := math.Inf(-1)
+	start, previous := 0.0, math.Inf(-1)
 	for _, w := range r.Windows {
 		for i, v := range w.Volts {
-			if math.Abs(float64(v)-centre) > share*top {
-				t := float64(w.Offset+i) * r.Interval
-				if t-previous > gap {
-					times = append(times, t)
-				}
-				previous = t
+			size, t := math.Abs(float64(v)-centre), float64(w.Offset+i)*r.Interval
+			if size <= min(member, share)*top {
+				continue
+			}
+			if t-previous > gap {
+				start = t
+			}
+			if previous = t; size > share*top && (len(times) == 0 || times[len(times)-1] != start) {
+				times = append(times, start)
 			}
 		}
 	}
@@ -94,7 +102,7 @@ func cutOne(r *analysis.Record, c Cutting) *Shot {
 			span = min(span, r.Injections[1].Time-at-0.1e-6)
 		}
 	} else if at == 0 {
-		times := Strong(r, c.Share, math.MaxFloat64)
+		times := Bursts(r, c.Share)
 		if len(times) == 0 {
 			return nil
 		}
