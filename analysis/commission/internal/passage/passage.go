@@ -108,8 +108,8 @@ func Band(c analysis.Circuit) []float64 {
 func Transfer(r *analysis.Record, at Arrival, span float64, pulse analysis.Injection, sensor analysis.Sensor, band []float64) float64 {
 	const lead = 6e-6
 	from := max(int((at.Time-5*lead)/r.Interval), 0)
-	clean, _ := shot.Clean(r.Slice(from, min(int((at.Time+span)/r.Interval), r.Length)), r)
 	skip := max(int((at.Time-lead)/r.Interval)-from, 0)
+	clean, _ := shot.Clean(r.Slice(from, min(int((at.Time+span)/r.Interval), r.Length)), skip, r)
 	s := shot.Shot{Volts: clean[skip:], Interval: r.Interval, Peak: lead}
 	var power float64
 	for k, v := range s.Spectrum(band, span) {

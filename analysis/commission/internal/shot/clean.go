@@ -3,9 +3,11 @@ package shot
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission/internal/series"
@@ -18,28 +20,55 @@ const (
 	mostTones  = 6
 )
 
-// Clean returns a stretch of a record without its offset and carriers, and the rms of the noise that is left.
-func Clean(volts []float32, r *analysis.Record) (clean []float64, rms float64) {
-	stretch := analysis.Trace{Interval: r.Interval, Samples: volts}.Record()
-	stretch.Step = r.Step
-	spectrum, err := noise.Estimate(stretch) // fails when there are too few samples to show a carrier
-	if err == nil && float64(len(volts))*r.Interval > longestFit {
-		clean = spectrum.Clean(nil, volts)
+// Clean returns a stretch of a record without its offset and carriers, and the
+// rms of the noise that is left. The samples before quiet hold no pulse.
+func Clean(volts []float32, quiet int, r *analysis.Record) (clean []float64, rms float64) {
+	clean = make([]float64, len(volts))
+	for i, v := range volts {
+		clean[i] = float64(v)
+	}
+	switch spectrum := background(volts, clean[:quiet], r); {
+	case spectrum == nil || len(spectrum.Carriers) == 0:
+	case float64(len(volts))*r.Interval > longestFit:
+		clean = spectrum.Clean(clean, volts)
+	default:
+		subtractCarriers(clean, spectrum)
+	}
+	// After the pulse its tails would bias the offset.
+	if quiet > 32 {
+		floats.AddConst(-stat.Mean(trimmed(clean[:quiet]), nil), clean)
 	} else {
-		clean = make([]float64, len(volts))
-		for i, v := range volts {
-			clean[i] = float64(v)
-		}
-		floats.AddConst(-middle(stretch), clean)
-		if err == nil && len(spectrum.Carriers) > 0 {
-			subtractCarriers(clean, spectrum)
-		}
+		floats.AddConst(-series.Median(clean), clean)
 	}
 	some := make([]float64, 0, 1024)
 	for i := 0; i < len(clean); i += len(clean)/1024 + 1 {
 		some = append(some, clean[i])
 	}
 	return clean, max(series.Spread(some), float64(r.Step)/3)
+}
+
+// trimmed returns the samples without those of a stray pulse.
+func trimmed(x []float64) []float64 {
+	centre, limit := series.Median(x), 4*series.Spread(x)
+	return slices.DeleteFunc(slices.Clone(x), func(v float64) bool { return math.Abs(v-centre) > limit })
+}
+
+// background returns the noise before a pulse and long after it, or nil when
+// there are too few samples. A train of echoes has lines in its spectrum too,
+// so carriers that are too large for the quiet samples are dropped.
+func background(volts []float32, quiet []float64, r *analysis.Record) *noise.Spectrum {
+	late := len(volts) - (len(volts)-len(quiet))*2/5
+	spectrum, err := noise.Estimate(&analysis.Record{Interval: r.Interval, Length: len(volts), Step: r.Step, Windows: []analysis.Window{
+		{Volts: volts[:len(quiet)], Noise: true}, {Offset: late, Volts: volts[late:], Noise: true},
+	}})
+	if err != nil {
+		return nil
+	}
+	if len(quiet) > 32 {
+		most := 2.5 * stat.StdDev(trimmed(quiet), nil)
+		spectrum.Carriers = slices.DeleteFunc(spectrum.Carriers, func(c noise.Carrier) bool { return c.Amplitude > most })
+	}
+	return spectrum
 }
 
 // subtractCarriers fits each carrier, with a slowly changing envelope, over the

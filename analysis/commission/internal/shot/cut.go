@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission/internal/series"
 )
@@ -118,12 +116,8 @@ func cutOne(r *analysis.Record, c Cutting) *Shot {
 	length := int(min(span/r.Interval, mostSamples))
 	// The carriers are fitted on more than is kept.
 	from, to := max(start-max(length/2, 4096), 0), min(start+length+4096, len(w.Volts))
-	clean, rms := Clean(w.Volts[from:to], r)
+	clean, rms := Clean(w.Volts[from:to], (start-from)*9/10, r)
 	lead := min(start-from, max(length/8, 256))
-	if quiet := clean[:(start-from)*9/10]; len(quiet) > 32 {
-		// After the pulse its tails would bias the offset.
-		floats.AddConst(-series.Median(quiet), clean)
-	}
 	s.Volts, s.Noise = clean[start-from-lead:min(start-from+length, len(clean))], rms
 	if len(s.Volts) < lead+16 {
 		return nil
