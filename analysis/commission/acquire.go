@@ -176,10 +176,12 @@ func (p *Procedure) obstacle(names ...string) (*Diagnosis, error) {
 }
 
 // installation names the steps that show whether the ends can send and hear pulses.
-func installation(at ...analysis.End) []string {
+func (p *Procedure) installation(at ...analysis.End) []string {
 	var names []string
 	for _, e := range at {
-		names = append(names, stepName(noiseStep, e), stepName(impedanceStep, e))
+		if monitored(p.circuit, e) || p.units.At(e) != nil {
+			names = append(names, stepName(noiseStep, e), stepName(impedanceStep, e))
+		}
 	}
 	return names
 }

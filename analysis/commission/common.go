@@ -18,6 +18,8 @@ const (
 	highestFrequency = 10e6
 )
 
+const dateLayout = "2 January 2006 at 15:04 MST"
+
 // plotPoints bounds each curve.
 const plotPoints = 1200
 

@@ -34,7 +34,7 @@ func (p *Procedure) continuity(ctx context.Context, _ analysis.End) (outcome, er
 		}
 		if both, agrees := s.with(p.circuit, found, i, earlier); agrees {
 			s.shots[i], found = earlier, both
-			notes = append(notes, fmt.Sprintf("The echoes at %s are those measured on %s.", ends[i], when.Format("2 January 2006 at 15:04 MST")))
+			notes = append(notes, fmt.Sprintf("The echoes at %s are those measured on %s.", ends[i], when.Format(dateLayout)))
 		}
 	}
 	r := s.judge(p.circuit, found)
@@ -53,7 +53,7 @@ func (p *Procedure) continuity(ctx context.Context, _ analysis.End) (outcome, er
 func (p *Procedure) surveyEnds(ctx context.Context) (s survey, why *Diagnosis, err error) {
 	var down error
 	for i, e := range ends {
-		obstacle, err := p.obstacle(installation(e)...)
+		obstacle, err := p.obstacle(p.installation(e)...)
 		if err != nil {
 			return s, nil, err
 		}

@@ -104,6 +104,7 @@ func (w *stopwatch) read(capture analysis.Capture, x *exchanges) (err error) {
 		if !arrived || !returned {
 			continue
 		}
+		there.Time, back.Time = w.there.Time(follow, there), w.back.Time(lead, back)
 		x.times = append(x.times, (back.Time-sent-(answered-there.Time))/2)
 		x.sizes = append(x.sizes, min(there.Size, back.Size))
 		offsets = append(offsets, there.Time-sent)

@@ -78,7 +78,11 @@ func (p *Procedure) measureLoop(ctx context.Context, e analysis.End, position an
 		if loop, err = p.sweepLoop(ctx, e); loop == nil || err != nil {
 			return ImpedanceResult{}, new(uncalibrated(e)), err
 		}
-		method = "one coil, with the saved probe calibration"
+		probe, err := p.savedProbe(e)
+		if err != nil {
+			return ImpedanceResult{}, nil, err
+		}
+		method = "one coil, with the probe calibration of " + probe.Time.Format(dateLayout)
 	}
 	r, err := Impedance(*loop, Place{position, &p.circuit, e})
 	r.detail.Facts = append(r.detail.Facts, fact("Method", "%s", method))

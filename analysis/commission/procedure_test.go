@@ -67,7 +67,6 @@ func TestOneTechnicianVisitsTheEndsInTurn(t *testing.T) {
 	}
 	checks := visit(analysis.Units{B: site.Units().B})
 	for _, c := range checks {
-		// The RMU at A reflects too little to time from B, which must not undo A's timing.
 		if c.Verdict != figure.Pass {
 			t.Errorf("%s: %s: %s", c.Name, c.Summary, c.Cause)
 		}

@@ -1,10 +1,12 @@
 package commission
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -18,7 +20,8 @@ import (
 // propagationValue names the stored one-way time.
 const propagationValue = "propagation_time_s"
 
-// PropagationTime returns the one-way time that the latest propagation step measured.
+// PropagationTime returns the one-way time that the latest propagation step
+// measured. Its uncertainty is that of repeating it with the same instruments.
 func PropagationTime(checks []analysis.Check) (analysis.Value, bool) {
 	c, _ := last(checks, propagationStep)
 	return c.Value(propagationValue)
@@ -26,7 +29,7 @@ func PropagationTime(checks []analysis.Check) (analysis.Value, bool) {
 
 // propagation is the step that times the cable and tests its records.
 func (p *Procedure) propagation(ctx context.Context, _ analysis.End) (outcome, error) {
-	if why, err := p.obstacle(append(installation(ends[:]...), continuityStep)...); why != nil || err != nil {
+	if why, err := p.obstacle(append(p.installation(ends[:]...), continuityStep)...); why != nil || err != nil {
 		return undone(why), err
 	}
 	leader, ok := p.leader()
@@ -78,30 +81,45 @@ func (p *Procedure) timePlots(times []float64, mean, limit float64) []figure.Plo
 	}}
 }
 
-// timeEcho times the cable from one end, by the far end's echo.
+// timeEcho times the cable by the far end's echo. It tries each connected end,
+// and then the pattern from an earlier visit to the other.
 func (p *Procedure) timeEcho(ctx context.Context) (outcome, error) {
-	e := analysis.A
-	if can := p.can(e); !can.Record && !can.Sweep {
-		e = analysis.B
+	order := ends
+	if p.units.A == nil {
+		slices.Reverse(order[:])
 	}
-	evidence, why, err := p.echoes(ctx, e, 1)
+	var first *outcome
+	for _, e := range order {
+		o, err := p.timeEchoAt(ctx, e)
+		if err != nil || len(o.values) > 0 {
+			return o, err
+		}
+		first = cmp.Or(first, &o)
+	}
+	return *first, nil
+}
+
+func (p *Procedure) timeEchoAt(ctx context.Context, e analysis.End) (outcome, error) {
+	earlier, evidence, err := p.kept(stepName(reflectionStep, e))
+	var why *Diagnosis
+	if can := p.can(e); err == nil && (can.Record || can.Sweep) {
+		earlier.Time = time.Now().UTC()
+		evidence, why, err = p.echoes(ctx, e, 2)
+	}
 	if why != nil || err != nil {
 		return undone(why), err
 	}
 	pattern, err := Reflections(p.circuit, e, evidence, 0)
 	if err != nil {
-		return outcome{}, err
+		return outcome{Diagnosis: undecided(sentence(err), "Take the reflection pattern, and repeat this step.")}, nil
 	}
-	delay, jitter, found := pattern.farEcho()
 	o := outcome{Diagnosis: undecided(fmt.Sprintf("No echo from end %s stands out. An RMU on a cable like its neighbours reflects little.", e.Other()),
-		"Connect a unit at each end, or repeat the step while the far end's switch is open.")}
-	if found {
+		"Connect a unit at each end, or repeat the step from the other end or while the far switch is open.")}
+	if delay, jitter, found := pattern.farEcho(); found {
 		if o, err = p.judgeTime(analysis.Value{Name: propagationValue, Value: delay / 2, Uncertainty: jitter}, 0); err != nil {
 			return outcome{}, err
 		}
-		o.detail.Notes = append(o.detail.Notes, fmt.Sprintf(
-			"Timed by the echo from %s alone. The uncertainty is that of repeating it; the far installation may shift the echo by up to %s.",
-			e.Other(), si.FormatDigits(pattern.Resolution/2, "s", 1)))
+		o.detail.Notes = append(o.detail.Notes, fmt.Sprintf("Timed by the echo from %s alone, as measured at %s on %s.", e.Other(), e, earlier.Time.Format(dateLayout)))
 		if o.Verdict == figure.Fail {
 			o.Verdict = figure.Warn
 			o.Remedy += " One end cannot be sure which echo is the far end's: confirm it with both units."

@@ -117,6 +117,7 @@ func (p *Procedure) judgeTime(measured analysis.Value, transfer float64) (outcom
 		fact("Implied length", "%s at the datasheet velocity, which is good to 5 or 10%%; recorded %s", metres(implied), metres(c.Length())),
 		fact("Implied velocity", "%.1f m/µs over the recorded length", speed),
 	}
+	o.detail.Notes = []string{"The ± is that of repeating the measurement. The time may differ from the cables' phase delay at 1 MHz by about 1%, the same each time."}
 	switch finding, laid := k.explain(c); finding {
 	case WrongLength:
 		o.Diagnosis = fail(finding, fmt.Sprintf("%s implies %s, not %s", si.FormatDigits(k.time, "s", 4), metres(implied), metres(c.Length())),

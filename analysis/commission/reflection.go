@@ -13,7 +13,7 @@ import (
 
 // reflection is the step that takes an end's pattern. Its evidence is the baseline.
 func (p *Procedure) reflection(ctx context.Context, e analysis.End) (outcome, error) {
-	if why, err := p.obstacle(installation(e)...); why != nil || err != nil {
+	if why, err := p.obstacle(p.installation(e)...); why != nil || err != nil {
 		return undone(why), err
 	}
 	evidence, why, err := p.echoes(ctx, e, 2)

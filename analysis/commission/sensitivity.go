@@ -16,7 +16,7 @@ import (
 
 // sensitivity is the step that finds the smallest detectable discharge from the stored noise.
 func (p *Procedure) sensitivity(context.Context, analysis.End) (outcome, error) {
-	if why, err := p.obstacle(append(installation(ends[:]...), continuityStep)...); why != nil || err != nil {
+	if why, err := p.obstacle(append(p.installation(ends[:]...), continuityStep)...); why != nil || err != nil {
 		return undone(why), err
 	}
 	checks, err := p.store.Checks()
@@ -51,6 +51,9 @@ func (p *Procedure) sensitivity(context.Context, analysis.End) (outcome, error) 
 	if len(curves) > 0 {
 		o = p.judgeSensitivity(positions, worst, curves)
 		o.detail.Facts = append(o.detail.Facts, fact("Channel", "%s", channel))
+	}
+	if len(curves) == 1 && len(missing) == 0 {
+		o.detail.Notes = append(o.detail.Notes, "Locating from one end also needs the echo from the far end, which takes a larger discharge.")
 	}
 	if len(missing) > 0 {
 		o.values, o.Diagnosis = nil, undecided(fmt.Sprintf("The noise at %s has not been measured, and a discharge must be heard at both ends to be located.", missing[0]),

@@ -62,14 +62,15 @@ func Latest(checks []analysis.Check) []analysis.Check {
 
 // Overall returns the worst verdict among the latest runs. A step that the
 // circuit needs and that has not been run makes it a warning at best; an
-// optional step that was skipped does not count.
+// optional step that was skipped does not count, and nor does a far end that
+// the circuit describes as open, shorted or behind a reactor.
 func Overall(circuit analysis.Circuit, checks []analysis.Check) figure.Verdict {
 	verdict, excused := figure.Pass, map[string]bool{}
 	for _, s := range allSteps() {
 		c, run := last(checks, s.name())
 		switch {
 		case !s.required(circuit):
-			excused[s.name()] = c.Finding == Skipped
+			excused[s.name()] = c.Finding == Skipped || !monitored(circuit, s.end)
 		case !run:
 			verdict = figure.Warn
 		}

@@ -8,6 +8,9 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission/internal/series"
 	"github.com/pdstation/pdstation/analysis/commission/internal/shot"
@@ -23,13 +26,13 @@ type Arrival struct {
 	Time float64
 	// Size is relative to what the model of the sound circuit predicts.
 	Size float64
-	SNR  float64
+	sign float64
 }
 
-// Detector correlates records with the pulse that the model predicts. Its shape
-// depends on the circuit alone, so that timings on different days compare.
+// Detector correlates records with the pulse that the model predicts.
 type Detector struct {
-	bank *filterbank.Bank
+	bank  *filterbank.Bank
+	shape filterbank.Template
 }
 
 // NewDetector returns a detector for the pulses from one end, in records like the one given.
@@ -38,15 +41,34 @@ func NewDetector(c analysis.Circuit, from analysis.End, pulse analysis.Injection
 	if err != nil {
 		return nil, err
 	}
-	bank, err := filterbank.New([]filterbank.Template{template(c, from, pulse, like.Interval)}, spectrum, filterbank.Options{Threshold: 6})
-	return &Detector{bank}, err
+	shape := template(c, from, pulse, like.Interval)
+	bank, err := filterbank.New([]filterbank.Template{shape}, spectrum, filterbank.Options{Threshold: 6})
+	return &Detector{bank, shape}, err
+}
+
+// Time refines an arrival's time by plain correlation. The real pulse is never
+// quite the model's, so a filter that follows the noise would move the time by
+// nanoseconds from day to day. This one depends on the circuit alone.
+func (d *Detector) Time(r *analysis.Record, a Arrival) float64 {
+	n := len(d.shape.Samples)
+	mean, reach := stat.Mean(d.shape.Samples, nil), n/8+2
+	first := int((a.Time-d.shape.Origin)/r.Interval) - reach
+	volts, sums := r.Slice(first, first+n+2*reach), make([]float64, 2*reach+1)
+	for lag := range sums {
+		for i, v := range d.shape.Samples {
+			sums[lag] += (v - mean) * float64(volts[lag+i])
+		}
+		sums[lag] *= a.sign
+	}
+	best := floats.MaxIdx(sums)
+	return (float64(first+best)+series.Vertex(sums, best))*r.Interval + d.shape.Origin
 }
 
 // Find returns the arrivals in a record, in order of time.
 func (d *Detector) Find(r *analysis.Record) []Arrival {
 	var arrivals []Arrival
 	for _, found := range d.bank.Detect(nil, r) {
-		arrivals = append(arrivals, Arrival{found.Time, math.Abs(found.Amplitude), found.SNR})
+		arrivals = append(arrivals, Arrival{found.Time, math.Abs(found.Amplitude), math.Copysign(1, found.Amplitude)})
 	}
 	return arrivals
 }
