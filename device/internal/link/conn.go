@@ -84,7 +84,7 @@ func (c *Conn) Send(ctx context.Context, data []byte) error {
 	case <-c.closed:
 		return errLost
 	case <-ctx.Done():
-		return context.Cause(ctx)
+		return ctx.Err()
 	}
 }
 
@@ -92,7 +92,7 @@ func (c *Conn) Send(ctx context.Context, data []byte) error {
 // [ErrTimeout]. Bytes that are already there win over a timeout of zero.
 func (c *Conn) Receive(ctx context.Context, timeout time.Duration) ([]byte, error) {
 	if ctx.Err() != nil {
-		return nil, context.Cause(ctx)
+		return nil, ctx.Err()
 	}
 	var expired <-chan time.Time
 	if len(c.incoming) == 0 {
@@ -109,7 +109,7 @@ func (c *Conn) Receive(ctx context.Context, timeout time.Duration) ([]byte, erro
 	case <-c.closed:
 		return nil, errLost
 	case <-ctx.Done():
-		return nil, context.Cause(ctx)
+		return nil, ctx.Err()
 	}
 }
 

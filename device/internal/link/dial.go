@@ -30,7 +30,7 @@ func Dial(ctx context.Context, a Address) (*Conn, error) {
 	case err == nil:
 		return NewConn(stream), nil
 	case ctx.Err() != nil:
-		return nil, context.Cause(ctx)
+		return nil, ctx.Err()
 	case errors.Is(err, context.DeadlineExceeded):
 		return nil, fmt.Errorf("no connection within %v; check the address, the cable and the unit's power", dialTimeout)
 	}

@@ -175,9 +175,13 @@ func (h *Host) call(ctx context.Context, k kind, payload []byte, held time.Durat
 }
 
 func (h *Host) send(ctx context.Context, f frame) error {
-	ctx, cancel := context.WithTimeoutCause(ctx, silence, errSilent)
+	limited, cancel := context.WithTimeout(ctx, silence)
 	defer cancel()
-	return h.conn.Send(ctx, f.appendTo(nil))
+	err := h.conn.Send(limited, f.appendTo(nil))
+	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
+		return errSilent
+	}
+	return err
 }
 
 // receive waits for the reply to a request. Any other frame goes to useful,

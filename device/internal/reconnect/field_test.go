@@ -49,6 +49,20 @@ func TestUnplugAndReplugInMidRecord(t *testing.T) {
 	})
 }
 
+func TestOneUnitsLossLeavesTheOtherConnected(t *testing.T) {
+	withUnit(t, megabyte, func(r *rig, p *plug, unit analysis.Unit) {
+		r.attach("b", analysis.B, "two", megabyte)
+		units := analysis.Units{A: unit, B: r.open("b")}
+		time.AfterFunc(time.Second, func() { r.unplug("b") })
+		_, err := units.Capture(r.t.Context(), analysis.Acquisition{Role: analysis.Lead}, analysis.Acquisition{Role: analysis.Follow})
+		r.isDown(err)
+		r.succeeds(r.record(unit, p, brief))
+		if p.dialled.Load() != 1 {
+			r.t.Error("unit A was connected anew")
+		}
+	})
+}
+
 func TestAnIdleLinkIsWatched(t *testing.T) {
 	withUnit(t, impair.Line{}, func(r *rig, _ *plug, unit analysis.Unit) {
 		r.unplug("a")
