@@ -107,5 +107,5 @@ func slow(link analysis.Link, o Options) bool {
 
 // echoSpan is how long after a pulse its far-end echo has surely arrived and rung out.
 func echoSpan(c analysis.Circuit) float64 {
-	return 2.2*c.Delay(c.Length()) + 10e-6
+	return 2.5*c.Delay(c.Length()) + 15e-6
 }

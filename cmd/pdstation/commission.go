@@ -82,7 +82,7 @@ func runSteps(j *job, p *commission.Procedure, only, skips []string) error {
 	}
 	done := func(c analysis.Check) { j.progress(fmt.Sprintf("%s: %s", c.Title, c.Verdict)) }
 	if len(only) == 0 {
-		return p.RunAll(j.ctx, done)
+		return p.RunAll(j.ctx, done, skipped...)
 	}
 	for _, name := range only {
 		check, err := p.Run(j.ctx, name)

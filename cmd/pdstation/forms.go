@@ -40,12 +40,21 @@ func (t tool) arguments() (words []string) {
 }
 
 func (t tool) argumentFields() (fields []tui.Field) {
+	var offered bool
 	for i, word := range t.arguments() {
 		field := tui.Field{Name: strings.ToLower(strings.Trim(word, "[].")), Help: "path to read", Required: word[0] != '['}
+		switch {
+		case i == 0 && t.command.ValidArgs != nil:
+			field.Help = "one of " + strings.Join(t.command.ValidArgs, ", ")
+		case field.Name == "type":
+			field.Help = "a cable type from the catalogue"
+		default:
+			// The first path is the one that a file in view fills in.
+			field.File, offered = !offered && field.Name != "session", true
+		}
 		if strings.Contains(word, "...") {
 			field.Help = "paths to read, with ; between them"
 		}
-		field.File = i == 0 && field.Name != "session"
 		fields = append(fields, field)
 	}
 	return fields

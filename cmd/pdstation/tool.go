@@ -56,7 +56,7 @@ func (j *job) sheet(r result) figure.Sheet {
 }
 
 func tools() []tool {
-	return slices.Concat(locateTools(), checkTools(), fileTools(), benchTools(), relayTools(), sessionTools(), unitTools())
+	return slices.Concat(locateTools(), checkTools(), fileTools(), benchTools(), []tool{planTool(), compareTool()}, relayTools(), sessionTools(), unitTools())
 }
 
 // bind makes the tool a command.

@@ -185,6 +185,12 @@ func (s *Session) Evidence(name string) (analysis.Evidence, error) {
 	return analysis.Evidence{}, nil
 }
 
+// EvidenceAt returns the raw data of any run, by its index in [Session.Checks].
+func (s *Session) EvidenceAt(i int) (analysis.Evidence, error) {
+	runs := slices.DeleteFunc(slices.Clone(s.entries()), func(e entry) bool { return e.Check == nil })
+	return s.evidence(runs[i])
+}
+
 // AddUnits records which units are at the ends, unless it is known already.
 func (s *Session) AddUnits(units analysis.Units) error {
 	for _, end := range []analysis.End{analysis.A, analysis.B} {
