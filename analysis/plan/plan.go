@@ -110,10 +110,25 @@ func New(c analysis.Circuit, o Options) (Plan, error) {
 		p.Stretches = []Stretch{{marks[0], marks[len(marks)-1], shown, p.SensitivityPC}}
 	}
 	if p.Advice != NotFeasible {
+		if slices.ContainsFunc(p.Stretches, p.crossesMajorSections) {
+			p.Verdict = figure.Warn
+			p.Reason += " But that is by the model: in the field, pulses have not come through more than one cross-bonded major section."
+		}
 		accuracy := accuracyOf(c, p.Stretches, o)
 		p.Accuracy = &accuracy
 	}
 	return p, nil
+}
+
+// crossesMajorSections reports whether a stretch has more than one major section's two cross-bonds (Wagenaars §3.5).
+func (p Plan) crossesMajorSections(s Stretch) bool {
+	var crossBonds int
+	for _, l := range p.Losses {
+		if l.Kind == analysis.CrossBond && l.Position > s.From.Position && l.Position < s.To.Position {
+			crossBonds++
+		}
+	}
+	return crossBonds > 2
 }
 
 func losses(c analysis.Circuit) []Loss {

@@ -64,6 +64,13 @@ func TestAdvice(t *testing.T) {
 	}
 }
 
+func TestSeveralMajorSectionsAreNoPass(t *testing.T) {
+	circuit, _ := profiles.Load("cross-bonded")
+	if p := planned(t, circuit, plan.Options{Target: 1e-8}); p.Verdict != "warn" {
+		t.Errorf("%s: %s", p.Verdict, p.Reason)
+	}
+}
+
 // A busbar of N like cables passes 2/N of a slow pulse (Wagenaars Table 6.2); at 1 MHz its inductance adds a little.
 func TestLossAtAStation(t *testing.T) {
 	for cables := 2; cables <= 4; cables++ {

@@ -33,20 +33,13 @@ func (p Plan) Sheet() figure.Sheet {
 		units.Rows = append(units.Rows, []string{s.From.Name, s.To.Name, where, charge(s.SensitivityPC)})
 	}
 	losses := figure.Table{Title: "Losses on the way", Columns: []string{"Place", "Position", "At 1 MHz", "At 3 MHz"}}
-	var crossBonds int
 	for _, l := range p.Losses {
 		losses.Rows = append(losses.Rows, []string{l.Name, fmt.Sprintf("%.0f m", l.Position), fmt.Sprintf("%.1f dB", l.At1MHz), fmt.Sprintf("%.1f dB", l.At3MHz)})
-		if l.Kind == analysis.CrossBond {
-			crossBonds++
-		}
 	}
 	for _, t := range []figure.Table{units, losses} {
 		if len(t.Rows) > 0 {
 			sheet.Tables = append(sheet.Tables, t)
 		}
-	}
-	if crossBonds > 2 {
-		sheet.Notes = append(sheet.Notes, "In the field, monitoring across more than one cross-bonded major section has failed, whatever the model said.")
 	}
 	return sheet
 }
