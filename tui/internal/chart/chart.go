@@ -20,6 +20,8 @@ type Options struct {
 	Gutter int
 	// FirstCurve shifts the colours of the series.
 	FirstCurve int
+	// Piles shows points by how many fall in a cell, where dots would merge into a thin line.
+	Piles bool
 	// Stacked leaves the X axis to the chart below.
 	Stacked bool
 }
@@ -50,7 +52,7 @@ func Draw(a draw.Area, p figure.Plot, o Options) {
 		titleRows = 2
 	}
 	rows := a.H - titleRows - axisRows
-	yTicks, yUnit := y.ticks(min((rows+1)/2, 8))
+	yTicks, yUnit := y.ticks(min((rows+1)/2, rows/3+2, 8))
 	gutter := o.Gutter
 	for _, t := range yTicks {
 		gutter = max(gutter, a.Width(t.label))
@@ -63,7 +65,7 @@ func Draw(a draw.Area, p figure.Plot, o Options) {
 	drawBand(body, p.Band, x, y)
 	drawRules(body, p.Marks, x, draw.Faint, '┊')
 	drawRules(body, o.Cursors, x, draw.Strong, '│')
-	drawSeries(body, p.Series, x, y, o.FirstCurve)
+	drawSeries(body, p.Series, x, y, o)
 	drawLabels(body, o.Cursors, p.Marks, x)
 }
 
@@ -106,6 +108,9 @@ func drawTitle(a draw.Area, p figure.Plot, unit string, legend draw.Line, legend
 		title = title[1:]
 	}
 	room := a.W
+	if legendRow == 0 && len(legend) > 2 && a.LineWidth(legend[:3]...) > a.W/2 {
+		legend = nil // too little of it would be left
+	}
 	if legendRow == 0 && len(legend) > 0 {
 		room = max(a.W-a.LineWidth(legend...), a.W/2)
 	}
@@ -125,7 +130,7 @@ func legend(theme *draw.Theme, p figure.Plot, o Options) draw.Line {
 	if len(p.Series) > 1 || p.Band != nil {
 		for i, s := range p.Series {
 			if s.Name != "" {
-				key := newPen(theme, i, s).key()
+				key := newPen(theme, i, s, o.Piles).key()
 				line = append(line, draw.CurveStyle(i+o.FirstCurve).Of("  "+key), draw.Plain.Of(" "+s.Name))
 			}
 		}

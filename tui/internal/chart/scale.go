@@ -81,6 +81,9 @@ func (s scale) ticks(n int) ([]tick, string) {
 	for math.Floor(high/step)-math.Ceil(low/step) < 1 {
 		step = roundStep(step / 2.6)
 	}
+	if s.Unit == "°" && step >= 50 && step <= 100 {
+		step = 90
+	}
 	prefix, factor := s.prefix(max(math.Abs(low), math.Abs(high)))
 	decimals := max(int(math.Ceil(-math.Log10(step/factor)-1e-9)), 0)
 	var ticks []tick

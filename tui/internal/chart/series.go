@@ -15,6 +15,9 @@ const (
 	dotsDown   = 4
 )
 
+// pile is the symbol of a cell that many points fall in.
+const pile = '█'
+
 // Columns returns how many points across an area can show.
 func Columns(a draw.Area) int { return a.W * dotsAcross }
 
@@ -25,10 +28,12 @@ type pen struct {
 	scatter bool
 }
 
-func newPen(theme *draw.Theme, index int, s figure.Series) pen {
+func newPen(theme *draw.Theme, index int, s figure.Series, piles bool) pen {
 	const fewPoints = 24 // a lone dot is easy to miss
 	p := pen{gap: 1, scatter: s.Scatter}
 	switch {
+	case piles && s.Scatter:
+		p.symbol = pile
 	case theme.ASCII:
 		p.symbol = rune("*ox#%@"[index%6])
 	case s.Scatter && (len(s.X) <= fewPoints || !theme.Colour && index > 0):
@@ -55,19 +60,20 @@ type plotter struct {
 	dots          *runes.PatternDotsGrid
 	width, height int   // in dots
 	owner         []int // for each cell, the series plus one
+	hits          []int // for each cell, the dots set in it
 	series        int
 	pen           pen
 }
 
-func drawSeries(a draw.Area, series []figure.Series, x, y scale, firstCurve int) {
-	p := plotter{width: a.W * dotsAcross, height: a.H * dotsDown, owner: make([]int, a.W*a.H)}
+func drawSeries(a draw.Area, series []figure.Series, x, y scale, o Options) {
+	p := plotter{width: a.W * dotsAcross, height: a.H * dotsDown, owner: make([]int, a.W*a.H), hits: make([]int, a.W*a.H)}
 	p.dots = runes.NewPatternDotsGrid(p.width, p.height)
 	pens := make([]pen, len(series))
 	// The first series lies on top of other lines, and points lie on top of lines.
 	for _, scatter := range []bool{false, true} {
 		for i := len(series) - 1; i >= 0; i-- {
 			if series[i].Scatter == scatter {
-				pens[i] = newPen(a.Theme, i, series[i])
+				pens[i] = newPen(a.Theme, i, series[i], o.Piles)
 				p.series, p.pen = i, pens[i]
 				p.trace(series[i], x, y)
 			}
@@ -80,10 +86,15 @@ func drawSeries(a draw.Area, series []figure.Series, x, y scale, firstCurve int)
 		}
 		column, row := i%a.W, i/a.W
 		symbol := pens[owner-1].symbol
-		if symbol == 0 {
+		switch {
+		case symbol == 0:
 			symbol = patterns[row][column]
+		case symbol == pile && p.hits[i] < 3:
+			symbol = '•'
+		case symbol == pile && p.hits[i] < 10:
+			symbol = '■'
 		}
-		a.Set(column, row, draw.CurveStyle(owner-1+firstCurve), symbol)
+		a.Set(column, row, draw.CurveStyle(owner-1+o.FirstCurve), symbol)
 	}
 }
 
@@ -131,5 +142,7 @@ func (p *plotter) dot(atX, atY float64) {
 		return
 	}
 	p.dots.Set(x, y)
-	p.owner[y/dotsDown*(p.width/dotsAcross)+x/dotsAcross] = p.series + 1
+	cell := y/dotsDown*(p.width/dotsAcross) + x/dotsAcross
+	p.owner[cell] = p.series + 1
+	p.hits[cell]++
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/pdstation/pdstation/analysis/figure"
 	"github.com/pdstation/pdstation/analysis/locate"
 	"github.com/pdstation/pdstation/analysis/si"
+	"github.com/pdstation/pdstation/tui/internal/chart"
 	"github.com/pdstation/pdstation/tui/internal/desk"
 	"github.com/pdstation/pdstation/tui/internal/draw"
 	"github.com/pdstation/pdstation/tui/internal/ui"
@@ -23,6 +24,9 @@ const (
 	templateView
 	detailView
 )
+
+// mapGutter is the width of the map's charge labels.
+const mapGutter = 3
 
 var mapViews = []string{"Map", "Time", "Phase", "Shape", "Trend", "Templates", "Details"}
 
@@ -122,7 +126,9 @@ func (m *pdMap) Draw(a draw.Area) {
 		if len(r.Sites)+len(r.Findings) == 0 {
 			a = a.Below(1) // where the first site will stand
 		}
-		a = r.Draw(a)
+		// The route lines up with the position axis of the map below it.
+		line := a.Sub(mapGutter-1, 0, a.W-mapGutter+1, a.H)
+		a = a.Below(line.H - r.Draw(line).H)
 	}
 	if s == nil {
 		noCaptures(a, d)
@@ -193,17 +199,26 @@ func (m *pdMap) summary(s *desk.Snapshot) draw.Line {
 
 // drawCharts shows the view, and on a large screen two others below it.
 func (m *pdMap) drawCharts(a draw.Area) {
-	plots := m.plots(m.view)
 	if a.W >= 120 && a.H >= 26 && m.view == chargeView {
 		var others draw.Area
 		a, others = a.Top(a.H * 11 / 20)
-		drawAcross(others, slices.Concat(m.plots(phaseView), m.plots(historyView)))
+		left, right := others.Below(1).Left(a.W / 2)
+		m.drawView(left, phaseView)
+		m.drawView(right, historyView)
 	}
-	switch {
-	case m.view == phaseView && len(plots) == 0:
-		empty(a, "There is no site yet whose pattern could be shown.", "")
-	case m.view == phaseView && len(plots[0].Series) == 0:
+	m.drawView(a, m.view)
+}
+
+func (m *pdMap) drawView(a draw.Area, view int) {
+	switch plots := m.plots(view); {
+	case view == chargeView:
+		chart.Draw(a.Sub(0, 0, a.W-2, a.H), plots[0], chart.Options{Gutter: mapGutter, Piles: true})
+	case view == phaseView && len(plots) == 0:
+		empty(a, "No site yet, so no phase-resolved pattern.", "")
+	case view == phaseView && len(plots[0].Series) == 0:
 		empty(a, "Cannot tell the mains phase.", "These records have no phase reference.")
+	case view == phaseView:
+		chart.Draw(a, plots[0], chart.Options{FirstCurve: m.sites.Cursor})
 	case a.H >= 24:
 		widget.DrawPlots(a, plots...)
 	default:

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/figure"
 	"github.com/pdstation/pdstation/analysis/locate"
@@ -104,24 +106,35 @@ func (p *pulse) Draw(a draw.Area) {
 	}
 	charts, table := a.Bottom(min(len(p.picks.Methods)+1, a.H/2))
 	p.methods.DrawTable(table, sheet.Tables[0])
-	left, right := charts.Left((charts.W - 3) / 2)
-	if charts.H >= 24 {
-		left, right = charts.Top(charts.H / 2)
+	atA, atB := charts.Top(charts.H / 2)
+	if charts.H < 24 {
+		atA, atB = charts.Left((charts.W - 3) / 2)
 	}
-	p.drawEnd(left, 0)
-	p.drawEnd(right, 1)
+	p.drawEnd(atA, 0)
+	p.drawEnd(atB, 1)
 }
 
+// drawEnd draws the pulse at one end, with time counted from the first method's own pick.
 func (p *pulse) drawEnd(a draw.Area, i int) {
-	end, pick := desk.Ends[i], p.picks.Methods[p.methods.Cursor]
-	at := [2]float64{pick.TimeA, pick.TimeB}[i]
+	end, pick, first := desk.Ends[i], p.picks.Methods[p.methods.Cursor], p.automatic.Methods[0]
+	origin := [2]float64{first.TimeA, first.TimeB}[i]
+	at := [2]float64{pick.TimeA, pick.TimeB}[i] - origin
 	plot := p.picks.Plot(end)
+	plot.Series = slices.Clone(plot.Series)
+	for k, s := range plot.Series {
+		plot.Series[k].X = slices.Clone(s.X)
+		floats.AddConst(-origin, plot.Series[k].X)
+	}
+	for k := range plot.Marks {
+		plot.Marks[k].X -= origin
+	}
+	plot.Marks = slices.DeleteFunc(plot.Marks, func(m figure.Mark) bool { return m.X == at })
+	plot.X = figure.Axis{Label: "Time", Unit: "s"}
 	low, high := chart.Range(plot)
 	scale := float64(int(1) << p.zoom)
 	plot.X.Min, plot.X.Max = at-(at-low)/scale, at+(high-at)/scale
-	if end == p.end {
+	if plot.Title = "End " + string(end); end == p.end {
 		plot.Title += " ◀▶"
 	}
-	plot.Marks = slices.DeleteFunc(plot.Marks, func(m figure.Mark) bool { return m.X == at })
 	chart.Draw(a, plot, chart.Options{Cursors: []figure.Mark{{X: at, Label: string(pick.Method)}}, FirstCurve: i})
 }

@@ -55,6 +55,7 @@ func (r *reflections) follow() (check analysis.Check, overlays int) {
 		return check, 0
 	}
 	plot := check.Detail.Plots[0]
+	plot.Series = withBaseline(plot.Series, runs[1:])
 	overlays = len(plot.Series) - 1
 	switch r.overlay %= overlays + 2; {
 	case r.overlay > overlays:
@@ -64,6 +65,20 @@ func (r *reflections) follow() (check analysis.Check, overlays int) {
 	}
 	r.scope.Show(widget.Pane{Plot: plot})
 	return check, overlays
+}
+
+// withBaseline adds the first pattern that was measured, given the earlier runs, the latest first.
+func withBaseline(series []figure.Series, earlier []analysis.Check) []figure.Series {
+	for i, run := range slices.Backward(earlier) {
+		if len(run.Detail.Plots) == 0 || len(run.Detail.Plots[0].Series) == 0 {
+			continue
+		}
+		baseline := run.Detail.Plots[0].Series[0]
+		baseline.Name = "baseline"
+		isBaseline := func(s figure.Series) bool { return s.Name == baseline.Name || s.Name == "before" && i == 0 }
+		return append(slices.DeleteFunc(slices.Clone(series), isBaseline), baseline)
+	}
+	return series
 }
 
 func (r *reflections) Bindings() []ui.Binding {

@@ -111,7 +111,7 @@ func (w *waveform) jump(step int) {
 
 // showPulses turns to the picks of some of a result's pulses, and back leaves them.
 func (w *waveform) showPulses(result locate.Result, pulses []int, at int, of string, back func()) {
-	w.pulse, w.view = &pulse{desk: w.desk, result: result, pulses: pulses, of: of, end: analysis.A}, pulseView
+	w.pulse, w.view = &pulse{desk: w.desk, result: result, pulses: pulses, of: of, end: analysis.A, zoom: 2}, pulseView
 	w.pulse.back = func() {
 		w.view = recordView
 		back()
