@@ -73,7 +73,9 @@ func nextTick() tea.Cmd { return tea.Tick(tickEvery, func(time.Time) tea.Msg { r
 func (m *model) Init() tea.Cmd {
 	request := m.config.Request
 	orQuit := func(err error) {
-		if err != nil {
+		if errors.Is(err, context.Canceled) {
+			m.Show(screen.Start)
+		} else if err != nil {
 			m.fatal, m.quitting = err, true
 		}
 	}
@@ -130,12 +132,16 @@ func (m *model) Show(tab screen.Tab) {
 	m.set.Enter(tab)
 }
 
-// retire closes the desk in the background and leaves an empty one.
+// close closes a desk in the background.
+func (m *model) close(d *desk.Desk) {
+	d.Cancel()
+	m.retired = append(m.retired, d)
+	ui.Do(m.shell, d.Close, m.shell.Fail)
+}
+
+// retire closes the desk and leaves an empty one.
 func (m *model) retire() {
-	old := m.desk
-	old.Cancel()
-	m.retired = append(m.retired, old)
-	ui.Do(m.shell, old.Close, m.shell.Fail)
+	m.close(m.desk)
 	if rescue := m.set.Rescue(); rescue != nil {
 		ui.Go(m.shell, func() (string, error) { return rescue(), nil }, func(where string, _ error) { m.shell.Say("%s", where) })
 	}
@@ -144,10 +150,6 @@ func (m *model) retire() {
 
 // Load replaces the desk.
 func (m *model) Load(request desk.Request, tab screen.Tab, done func(error)) {
-	if m.opening != nil {
-		done(errors.New("still opening something else; esc gives that up"))
-		return
-	}
 	m.doing = desk.Activity{Text: "Opening", Started: time.Now()}
 	ports := request.A != "" || request.B != ""
 	if ports || request.Demo {
@@ -166,7 +168,11 @@ func (m *model) Load(request desk.Request, tab screen.Tab, done func(error)) {
 		}
 		return d.Load(request)
 	}, func(err error) {
-		if m.opening = nil; err == nil {
+		switch m.opening = nil; {
+		case d.Cancelled() && (err == nil || errors.Is(err, context.Canceled)):
+			m.close(d)
+			err = context.Canceled
+		case err == nil:
 			m.retire()
 			m.use(d)
 			m.begin(tab)

@@ -38,7 +38,7 @@ func newBare(t testing.TB, config Config) bare {
 	t.Cleanup(func() {
 		cancel()
 		m.shell.Wait()
-		_ = m.close()
+		_ = m.shutDown()
 	})
 	m.Init()
 	return bare{m, calls}
@@ -70,7 +70,7 @@ func TestNoKeyOrSizeBreaksAFrame(t *testing.T) {
 	b.until(t, func() bool { return len(b.desk.Sites()) > 0 })
 
 	special := []tea.KeyType{tea.KeyEnter, tea.KeyEsc, tea.KeyEsc, tea.KeyUp, tea.KeyDown, tea.KeyLeft, tea.KeyRight, tea.KeyPgDown, tea.KeySpace, tea.KeyEnd}
-	const letters = "1234512345++-<>abcgimnpsuvxz0/?,.[]"
+	const letters = "1234512345++-<>abcgimnpsuvxyz0/?,.[]"
 	sizes := [][2]int{{80, 24}, {160, 48}, {1, 1}, {40, 12}, {41, 13}, {60, 15}, {300, 12}, {40, 90}}
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 3000 {

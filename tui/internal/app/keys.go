@@ -36,13 +36,15 @@ func (m *model) press(key tea.KeyMsg) {
 		key.Type = tea.KeyEnter
 	}
 	m.shell.Status = draw.Span{}
-	typist, typing := m.focus().(ui.Typist)
+	typist, typing := m.typist()
 	switch name := key.String(); {
 	case name == "ctrl+c":
 		m.quitting = true
 	case m.shell.Press(name, m.bindings()):
 	case typing:
 		typist.Type(key)
+	case m.opening != nil:
+		m.shell.Say("Still opening; esc gives that up.")
 	case name != "esc" && !key.Paste:
 		m.shell.Status = draw.Faint.Of(fmt.Sprintf("%q does nothing here; ? lists the keys that do.", name))
 	}
@@ -56,18 +58,23 @@ func (m *model) focus() ui.Screen {
 	return m.set.At(m.tab)
 }
 
+// typist returns the screen that takes letters as text now, if there is one.
+func (m *model) typist() (ui.Typist, bool) {
+	typist, ok := m.focus().(ui.Typist)
+	return typist, ok && typist.Typing()
+}
+
 // bindings lists the keys that are heard now, in the order of the footer.
 func (m *model) bindings() []ui.Binding {
-	var bindings []ui.Binding
 	if m.opening != nil {
-		bindings = append(bindings, ui.Key("esc", "cancel", "Stop opening", m.opening.Cancel))
+		return []ui.Binding{ui.Key("esc", "cancel", "Stop opening", m.opening.Cancel), m.quitKey()}
 	}
 	own := m.focus().Bindings()
-	if _, typing := m.focus().(ui.Typist); typing {
-		return append(bindings, own...)
+	if _, typing := m.typist(); typing {
+		return own
 	}
 	if m.shell.Dialog() != nil {
-		return slices.Concat(bindings, own, m.lastKeys())
+		return slices.Concat(own, m.lastKeys())
 	}
 	feed := m.feedKeys()
 	if !m.set.ShowsFeed(m.tab) {
@@ -75,15 +82,16 @@ func (m *model) bindings() []ui.Binding {
 			feed[i].Short = ""
 		}
 	}
-	return slices.Concat(bindings, own, feed, m.demoKeys(), m.deskKeys(), m.tabKeys(), m.lastKeys())
+	return slices.Concat(own, feed, m.demoKeys(), m.deskKeys(), m.tabKeys(), m.lastKeys())
 }
 
 // lastKeys always end the footer.
 func (m *model) lastKeys() []ui.Binding {
-	return []ui.Binding{
-		ui.Key("?", "", "Show this help", m.help),
-		ui.Key("q", "", "Quit; ctrl+c does it in a form too", func() { m.quitting = true }),
-	}
+	return []ui.Binding{ui.Key("?", "", "Show this help", m.help), m.quitKey()}
+}
+
+func (m *model) quitKey() ui.Binding {
+	return ui.Key("q", "", "Quit; ctrl+c does it in a form too", func() { m.quitting = true })
 }
 
 func (m *model) tabKeys() []ui.Binding {
@@ -189,6 +197,6 @@ func (m *model) help() {
 			}
 		}
 		p.Gap()
-		p.Text(draw.Faint, "✔ pass  ! warning  ✘ fail  · not run  - not possible\n"+widget.RouteKey)
+		p.Text(draw.Faint, "· not run  - not possible  ✔ pass  ! in doubt or skipped  ✘ fail\n"+widget.RouteKey)
 	})
 }

@@ -32,7 +32,7 @@ func Run(ctx context.Context, config Config, out io.Writer, options ...tea.Progr
 	}
 	cancel()
 	fmt.Fprint(out, text.Lines(m.farewell()))
-	return errors.Join(err, m.fatal, m.close())
+	return errors.Join(err, m.fatal, m.shutDown())
 }
 
 func (m *model) farewell() string {
@@ -48,7 +48,7 @@ func (m *model) farewell() string {
 	return words
 }
 
-func (m *model) close() error {
+func (m *model) shutDown() error {
 	closed := make(chan error, 1)
 	go func() {
 		err := m.desk.Close()

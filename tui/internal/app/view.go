@@ -31,7 +31,9 @@ func (m *model) View() string {
 	if body.H >= 30 {
 		body = body.Below(1)
 	}
-	m.set.At(m.tab).Draw(body)
+	if m.set.At(m.tab).Draw(body); m.opening != nil {
+		body.Fade()
+	}
 	if dialog := m.shell.Dialog(); dialog != nil {
 		drawDialog(body, dialog)
 	}
@@ -132,7 +134,7 @@ func (m *model) drawFooter(a draw.Area) {
 		return draw.Line{draw.Strong.Of(label), draw.Faint.Of(" " + short)}
 	}
 	last := append(hint("?", "help  "), hint("q", "quit")...)
-	if _, typing := m.focus().(ui.Typist); typing {
+	if _, typing := m.typist(); typing {
 		last = hint("ctrl+c", "quit")
 	}
 	room, x := a.Right(0, last...)-2, 0

@@ -20,6 +20,8 @@ type Options struct {
 	Gutter int
 	// FirstCurve shifts the colours of the series.
 	FirstCurve int
+	// Gain magnifies a linear Y axis that holds zero, cutting off the largest values.
+	Gain float64
 	// Piles shows points by how many fall in a cell, where dots would merge into a thin line.
 	Piles bool
 	// Stacked leaves the X axis to the chart below.
@@ -45,6 +47,9 @@ func Draw(a draw.Area, p figure.Plot, o Options) {
 	if a.H < axisRows+3 || a.W < 20 {
 		a.Text(0, 0, draw.Faint.Of("Enlarge the window to see the plot."))
 		return
+	}
+	if o.Gain > 1 && !y.Log && y.low <= 0 && y.high >= 0 {
+		y.low, y.high = y.low/o.Gain, y.high/o.Gain
 	}
 	titleRows := 1
 	legend := legend(a.Theme, p, o)
@@ -114,7 +119,7 @@ func drawTitle(a draw.Area, p figure.Plot, unit string, legend draw.Line, legend
 	if legendRow == 0 && len(legend) > 0 {
 		room = max(a.W-a.LineWidth(legend...), a.W/2)
 	}
-	if p.Title != "" && (a.LineWidth(title...) > room || strings.EqualFold(p.Title, p.Y.Label)) {
+	if p.Title != "" && (a.LineWidth(title...) > room || strings.Contains(strings.ToLower(p.Title), strings.ToLower(p.Y.Label))) {
 		title[1].Text = unit
 		title[0].Text = a.Fit(p.Title, room-a.Width(unit)-2) + "  "
 	}
@@ -150,6 +155,9 @@ func cellAt(fraction float64, n, dots int) int {
 	return int(math.Round(fraction*float64(n*dots-1))) / dots
 }
 
+// Column returns which of n columns holds a fraction of an X axis.
+func Column(fraction float64, n int) int { return cellAt(fraction, n, dotsAcross) }
+
 func drawYAxis(a draw.Area, ticks []tick) {
 	rows := a.H - 1
 	for y := range rows {
@@ -171,7 +179,7 @@ func drawXAxis(a draw.Area, x scale, left int) {
 	a.Fill(left, a.W, 0, draw.Faint, '─')
 	corner := a.Right(1, draw.Faint.Of(unit))
 	for _, t := range ticks {
-		at, width := left+cellAt(t.fraction, columns, dotsAcross), a.Width(t.label)
+		at, width := left+Column(t.fraction, columns), a.Width(t.label)
 		a.Set(at, 0, draw.Faint, '┬')
 		if from := min(max(at-width/2, 0), a.W-width); a.Free(from, 1, width) {
 			a.Text(from, 1, draw.Faint.Of(t.label))
@@ -204,7 +212,7 @@ func drawBand(a draw.Area, band *figure.Band, x, y scale) {
 		if !finite(from+to) || to < 0 || from > 1 {
 			continue
 		}
-		first, last := cellAt(max(from, 0), a.W, dotsAcross), cellAt(min(to, 1), a.W, dotsAcross)
+		first, last := Column(max(from, 0), a.W), Column(min(to, 1), a.W)
 		for column := first; column <= last; column++ {
 			along := min(max(((float64(column)+0.5)/float64(a.W)-from)/max(to-from, 1e-12), 0), 1)
 			low, high := edge(band.Low, i, along), edge(band.High, i, along)
@@ -220,7 +228,7 @@ func drawBand(a draw.Area, band *figure.Band, x, y scale) {
 
 func markColumn(a draw.Area, m figure.Mark, x scale) (int, bool) {
 	f := x.fraction(m.X)
-	return cellAt(f, a.W, dotsAcross), f >= -1e-9 && f <= 1+1e-9
+	return Column(f, a.W), f >= -1e-9 && f <= 1+1e-9
 }
 
 func drawRules(a draw.Area, marks []figure.Mark, x scale, style draw.Style, symbol rune) {

@@ -145,6 +145,9 @@ func throttled(show func(string)) func(string) {
 // Cancel stops all work on the desk. Follow it with [Desk.Close].
 func (d *Desk) Cancel() { d.cancel() }
 
+// Cancelled reports whether the desk has been cancelled or closed.
+func (d *Desk) Cancelled() bool { return d.ctx.Err() != nil }
+
 // Close waits for the work to stop and closes the units and the session. It
 // alone blocks, and so is not for the interface's goroutine.
 func (d *Desk) Close() error {
@@ -242,7 +245,7 @@ func (d *Desk) Farewell() string {
 	path := shellWord(d.SessionPath)
 	farewell := fmt.Sprintf("The session is in %s\n  to replay it:  pdstation replay %s\n  for a report:  pdstation report %s -o report.html\n", d.SessionPath, path, path)
 	if problem := d.RecordingProblem(); problem != "" {
-		farewell += "It is not complete: " + problem + "\n"
+		farewell += ui.Sentence(problem) + "\n"
 	}
 	return farewell
 }

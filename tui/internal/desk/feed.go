@@ -118,6 +118,9 @@ func (d *Desk) begin(mode Mode, run func(ctx context.Context, publish func(monit
 				return
 			}
 			f.State, f.recorded = state, f.recorded || state.Recording && state.Position > 0
+			if state.Notice != "" && !state.Recording {
+				d.Unsaved = state.Notice
+			}
 			if f.Mode == Idle {
 				f.Problem = ""
 			}

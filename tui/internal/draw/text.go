@@ -28,11 +28,11 @@ var spellings = func() map[rune]string {
 	table := map[rune]string{
 		'Ω': "ohm", '\u2126': "ohm", '±': "+/-", '°': "deg", '…': "...", '≥': ">=", '≤': "<=", 'ß': "ss",
 		'Δ': "d", 'σ': "sigma", 'ε': "eps", 'τ': "tau", 'φ': "phi", 'π': "pi", 'ω': "w", '√': "sqrt", '∞': "inf",
-		'α': "alpha", 'β': "beta", 'δ': "delta", 'æ': "ae", 'Æ': "AE",
+		'α': "alpha", 'β': "beta", 'δ': "delta", 'æ': "ae", 'Æ': "AE", '↑': "up", '↓': "down", '←': "left", '→': "right",
 	}
 	for ascii, symbols := range map[string]string{
-		"-": "─╌┄–—−·", "=": "━═", "|": "│║▏", ":": "┊╎┆░", "+": "┌┐└┘├┤┬┴┼╭╮╰╯╔╗╚╝╤╧╪╫┯┷┿✔✓", "x": "✘✗×",
-		"#": "┃▣■█▌▐▓▒", "o": "○◯◎ø", "*": "●•◆◇", "^": "▲↑△", "v": "▼↓▽", "<": "←◀◄‹", ">": "→▶►▸›",
+		"-": "─╌┄–—−", ".": "·", "=": "━═", "|": "│║▏", ":": "┊╎┆░", "+": "┌┐└┘├┤┬┴┼╭╮╰╯╔╗╚╝╤╧╪╫┯┷┿✔✓", "x": "✘✗×",
+		"#": "┃▣■█▌▐▓▒", "o": "○◯◎ø", "*": "●•◆◇", "^": "▲△", "v": "▼▽", "<": "◀◄‹", ">": "▶►▸›",
 		"u": "µμ", "~": "≈", "'": "‘’", `"`: "“”", "/": "╱", `\`: "╲", "O": "Ø", " ": "\u00a0",
 	} {
 		for _, r := range symbols {
@@ -41,6 +41,9 @@ var spellings = func() map[rune]string {
 	}
 	return table
 }()
+
+// phrases are spelt as a whole. Arrows get words, since < and > are keys of their own.
+var phrases = strings.NewReplacer("↑↓", "up/dn", "←→", "left/right", " · ", " - ", " → ", " -> ")
 
 // Clean returns text as it will be shown: harmless to the terminal, on one
 // line, and spelt in ASCII if the theme asks for that.
@@ -53,7 +56,7 @@ func (t *Theme) Clean(s string) string {
 		return s
 	}
 	var out strings.Builder
-	for _, r := range s {
+	for _, r := range phrases.Replace(s) {
 		if spelling, ok := spellings[r]; ok {
 			out.WriteString(spelling)
 			continue

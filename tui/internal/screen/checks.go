@@ -81,7 +81,7 @@ func (c *checks) Bindings() []ui.Binding {
 			Unless(why != "", why).Unless(step.Unavailable != "", step.Unavailable).Unless(len(runs) == 0, "this step has not run yet; Enter runs it"),
 		ui.UpDown.Bind("step", "Choose a step", func(by int) { c.choose(c.list.Cursor + by) }),
 		ui.Key("s", "skip", "Leave the chosen step out, with a reason for the report", c.askReason).Unless(why != "", why).
-			Unless(len(runs) > 0 && runs[0].Finding != commission.Skipped, "this step has a result; choose the step to skip with ↑ and ↓"),
+			Unless(len(runs) > 0 && runs[0].Finding != commission.Skipped, "this step has a result; choose the step to skip with ↑↓"),
 		ui.Key("a", "all", "Run all the remaining steps, until one fails", func() { c.run(c.next(), true) }).
 			Unless(why != "", why).Unless(c.next() < 0, "no step is left to run"),
 		c.detail.Binding(ui.PageKeys),

@@ -25,7 +25,7 @@ func (c *checks) Draw(a draw.Area) {
 	}
 	ahead := widget.NewPage(a.Theme, a.W)
 	c.whatNext(ahead)
-	a, foot := a.Bottom(min(ahead.Height(), 2))
+	a, foot := a.Bottom(min(ahead.Height(), 4, a.H/4))
 	ahead.Draw(foot, 0)
 
 	rows := min(len(steps), max(a.H-23, 3))
@@ -134,7 +134,11 @@ func (c *checks) whatNext(p *widget.Page) {
 		overall := report.New(d.Circuit, d.Checks)
 		badge := widget.Badge(overall.Verdict)
 		p.Hanging(badge.Style.Of(badge.Text+"  "), draw.Strong.Of(overall.Summary()))
-		if d.Connected() {
+		switch oneUnit := d.Units.A == nil || d.Units.B == nil; {
+		case !d.Connected():
+		case oneUnit && len(overall.NotRun) > 0:
+			say("Quit, and resume this session at the other end. Or Enter starts monitoring from here.")
+		default:
 			say("Enter starts monitoring for PDs, and e exports the report.")
 		}
 	}

@@ -1,6 +1,7 @@
 package screen
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -110,7 +111,10 @@ func (m *pdMap) askSettings() {
 			hinted("default", countField("Pulses a site", "the fewest pulses that make a site", s.MinPulses)),
 		},
 		Submit: func(v []string, done func(error)) {
-			s.Method, s.Threshold, s.Denoise = locate.Method(v[0]), quantity(v[1], ""), v[2] == widget.On
+			if method := locate.Method(v[0]); method != cmp.Or(s.Method, locate.Methods()[0]) {
+				s.Method = method
+			}
+			s.Threshold, s.Denoise = quantity(v[1], ""), v[2] == widget.On
 			s.MaxTemplates, s.MinPulses = int(quantity(v[3], "")), int(quantity(v[4], ""))
 			done(m.desk.Reanalyse(s))
 		},

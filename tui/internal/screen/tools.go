@@ -91,7 +91,9 @@ func (t *toolbox) Bindings() []ui.Binding {
 		widget.Magnify(t.desk.Shell, sheet.Plots),
 		ui.Key("s", "keep", "Keep the result for the report", func() { t.keep(run) }).
 			Unless(run.sheet == nil, "there is no result to keep").Unless(run.kept, "this result has been kept").
-			Unless(!t.desk.HasCircuit(), "a report needs a circuit; press o to open one").Unless(run.foreign, "this result is for another circuit than the open one"),
+			Unless(!t.desk.HasCircuit(), "a report needs a circuit; press o to open one").
+			Unless(run.foreign && run.circuit.Sections != nil, "this result is for another circuit than the open one").
+			Unless(run.foreign && len(sheet.Places) > 0, "these places were found without the open circuit; run the tool again with it"),
 	}
 }
 
@@ -164,23 +166,28 @@ func (t *toolbox) ask(run *toolRun) {
 func (t *toolbox) start(run *toolRun, values []string) {
 	d := t.desk
 	at := slices.IndexFunc(run.Fields, func(f Field) bool { return f.Name == "circuit" })
+	// The result's places lie on the circuit that the tool is given, or on that
+	// of its session. Only a tool that takes neither is about the open one.
 	var named string
+	circuit, open := d.Circuit, d.Circuit
 	if at >= 0 {
 		named = values[at]
 	}
-	circuit, foreign := d.Circuit, named != "" && named != cmp.Or(d.CircuitPath, sessionCircuit)
+	if i := slices.IndexFunc(run.Fields, func(f Field) bool { return f.Name == "session" }); i >= 0 && values[i] != d.SessionPath || i < 0 && at >= 0 && named == "" {
+		circuit = analysis.Circuit{}
+	}
 	var sheet figure.Sheet
 	t.open = run
 	run.cancel = d.Start(desk.Job{
 		Doing: "Running " + run.Name,
 		Work: func(ctx context.Context, progress func(string)) (err error) {
 			if named == sessionCircuit {
-				if values[at], err = temporaryCircuit(circuit); err != nil {
+				if values[at], err = temporaryCircuit(open); err != nil {
 					return err
 				}
 				defer func() { _ = os.Remove(values[at]) }()
 			}
-			if sheet, err = run.Run(ctx, values, progress); err == nil && foreign {
+			if sheet, err = run.Run(ctx, values, progress); err == nil && named != "" && named != sessionCircuit {
 				circuit, err = profiles.Load(named)
 			}
 			return cmp.Or(ctx.Err(), err)
@@ -190,10 +197,10 @@ func (t *toolbox) start(run *toolRun, values []string) {
 			if err != nil {
 				return
 			}
-			if foreign && !d.HasCircuit() {
+			if named != "" && !d.HasCircuit() {
 				d.SetCircuit(circuit, named)
-				foreign = false
 			}
+			foreign := circuit.Name != d.Circuit.Name || circuit.Length() != d.Circuit.Length()
 			run.sheet, run.circuit, run.foreign = &sheet, circuit, foreign
 			run.scroller.Rewind()
 			if len(sheet.Places) > 0 && !foreign && d.HasCircuit() {

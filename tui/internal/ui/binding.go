@@ -18,6 +18,8 @@ type Screen interface {
 
 // Typist is a screen that takes text, so that no letter is a command in it.
 type Typist interface {
+	// Typing reports whether it takes text now.
+	Typing() bool
 	// Type gets the keys that none of the screen's bindings has.
 	Type(tea.KeyMsg)
 }

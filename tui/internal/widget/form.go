@@ -1,6 +1,7 @@
 package widget
 
 import (
+	"context"
 	"errors"
 	"slices"
 	"strings"
@@ -123,10 +124,13 @@ func (f *Form) Bindings() []ui.Binding {
 	return append(bindings, ui.Key("esc", "back", "Leave the form", f.close))
 }
 
+// Typing is false while the form works, so that q quits then.
+func (f *Form) Typing() bool { return !f.working }
+
 // Type edits the field.
 func (f *Form) Type(key tea.KeyMsg) {
 	if f.field().Choices != nil {
-		f.shell.Say("Change this value with ← and →.")
+		f.shell.Say("Change this value with ←→.")
 		return
 	}
 	f.input, _ = f.input.Update(key)
@@ -175,6 +179,8 @@ func (f *Form) submit() {
 	f.Submit(values, func(err error) {
 		if f.working, f.problem = false, err; err == nil {
 			f.close()
+		} else if errors.Is(err, context.Canceled) {
+			f.problem = nil
 		}
 	})
 }

@@ -58,10 +58,10 @@ func scrollbar(a draw.Area, top, n int) draw.Area {
 		}
 	}
 	if top > 0 {
-		a.Set(a.W-1, 0, draw.Accent, '↑')
+		a.Set(a.W-1, 0, draw.Accent, '▲')
 	}
 	if top+a.H < n {
-		a.Set(a.W-1, a.H-1, draw.Accent, '↓')
+		a.Set(a.W-1, a.H-1, draw.Accent, '▼')
 	}
 	return a.Sub(0, 0, a.W-2, a.H)
 }

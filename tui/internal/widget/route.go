@@ -7,6 +7,7 @@ import (
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/figure"
+	"github.com/pdstation/pdstation/tui/internal/chart"
 	"github.com/pdstation/pdstation/tui/internal/draw"
 )
 
@@ -38,7 +39,7 @@ type pin struct {
 
 func (r Route) column(position float64, width int) int {
 	fraction := min(max(position/r.Circuit.Length(), 0), 1)
-	return endLabel + int(math.Round(fraction*float64(width-2*endLabel-1)))
+	return endLabel + chart.Column(fraction, width-2*endLabel)
 }
 
 // pins puts each place on the lowest row with room for it and its label. When

@@ -31,8 +31,11 @@ type Scope struct {
 	reference  float64
 	hasCursor  bool
 	referenced bool
+	gain       int // index into gains
 	cells      int // across the chart when it was last drawn
 }
+
+var gains = []float64{1, 5, 25, 100}
 
 // Show replaces the charts and keeps the view. The first gives the axis, and
 // its range too, from its points unless that is fixed.
@@ -45,7 +48,7 @@ func (s *Scope) Show(panes ...Pane) {
 }
 
 // Whole zooms out and hides the cursors.
-func (s *Scope) Whole() { s.from, s.span, s.hasCursor, s.referenced = 0, 0, false, false }
+func (s *Scope) Whole() { *s = Scope{panes: s.panes, axis: s.axis, cells: s.cells} }
 
 // Focus shows the stretch between two values, with the cursor at a third.
 func (s *Scope) Focus(from, to, cursor float64) {
@@ -88,8 +91,9 @@ func (s *Scope) Bindings() []ui.Binding {
 		pan.Bind("pan", "Pan left and right", s.pan).Unless(s.width() == 1, "everything is in view; zoom in with + first"),
 		ui.Key("c", "2nd cursor", "Leave a second cursor here and measure from it, or remove it", func() {
 			s.reference, s.referenced = s.cursor, !s.referenced
-		}).Unless(!s.hasCursor, "place the cursor first, with ← or →"),
-		ui.Key("0", "all", "Show everything, without cursors", s.Whole).Unless(s.width() == 1 && !s.hasCursor, "everything is in view"),
+		}).Unless(!s.hasCursor, "place the cursor first, with ←→"),
+		ui.Key("0", "all", "Show everything, without cursors", s.Whole).Unless(s.width() == 1 && !s.hasCursor && s.gain == 0, "everything is in view"),
+		ui.Key("y", "gain", "Magnify the vertical scale, to see small pulses beside large ones", func() { s.gain = (s.gain + 1) % len(gains) }),
 	}
 	for i := range bindings {
 		if len(s.panes) == 0 || !(s.axis.Min < s.axis.Max) {
@@ -199,7 +203,7 @@ func (s *Scope) Draw(a draw.Area) {
 	s.cells = a.W - gutter - 1
 	charts, readout := a.Bottom(1)
 	plots := s.plots(s.from, s.width(), max(chart.Columns(charts), 1))
-	options := chart.Options{Gutter: gutter}
+	options := chart.Options{Gutter: gutter, Gain: gains[s.gain]}
 	if s.referenced {
 		options.Cursors = append(options.Cursors, figure.Mark{X: s.value(s.reference), Label: "2"})
 	}
@@ -215,14 +219,16 @@ func (s *Scope) Draw(a draw.Area) {
 		chart.Draw(part, p, options)
 	}
 	end := readout.Text(0, 0, s.readout(plots)...)
-	if zoom := fmt.Sprintf("zoom ×%.0f", 1/s.width()); s.width() < 1 && end+a.Width(zoom) < a.W {
+	if s.gain > 0 { // this hides peaks, so it is always said
+		readout.Right(0, draw.Caution.Of(fmt.Sprintf(" gain ×%g, peaks cut off", gains[s.gain])))
+	} else if zoom := fmt.Sprintf("zoom ×%.0f", 1/s.width()); s.width() < 1 && end+a.Width(zoom) < a.W {
 		readout.Right(0, draw.Faint.Of(zoom))
 	}
 }
 
 func (s *Scope) readout(plots []figure.Plot) draw.Line {
 	if !s.hasCursor {
-		return draw.Line{draw.Faint.Of("← → places a cursor, and + zooms in on it.")}
+		return draw.Line{draw.Faint.Of("←→ places a cursor, and + zooms in on it.")}
 	}
 	x := s.value(s.cursor)
 	digits := 4 + int(-math.Log10(s.width()))
