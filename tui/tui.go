@@ -5,6 +5,7 @@ package tui
 import (
 	"context"
 	"os"
+	"slices"
 
 	"github.com/pdstation/pdstation/analysis/figure"
 	"github.com/pdstation/pdstation/profiles"
@@ -73,7 +74,7 @@ func Run(ctx context.Context, o Options) error {
 	config := app.Config{
 		Request: desk.Request{Demo: o.Demo, Scenario: o.Scenario, Circuit: o.Circuit, A: o.A, B: o.B, Session: o.Session},
 		Files:   o.Files, Rate: o.Rate, Preferences: preferences,
-		Theme: draw.NewTheme(os.Stdout, preferences.Theme, o.ASCII || preferences.ASCII),
+		Theme: draw.NewTheme(os.Stdout, preferences.Theme, o.ASCII || preferences.ASCII || plainConsole()),
 	}
 	if o.Replay != "" {
 		config.Request = desk.Request{Session: o.Replay, Replay: true}
@@ -86,4 +87,9 @@ func Run(ctx context.Context, o Options) error {
 		config.Tools = append(config.Tools, tool)
 	}
 	return app.Run(ctx, config, os.Stdout)
+}
+
+// plainConsole reports whether the terminal is of a kind whose fonts have no braille.
+func plainConsole() bool {
+	return slices.Contains([]string{"linux", "vt100", "vt102", "vt220", "ansi"}, os.Getenv("TERM"))
 }

@@ -57,7 +57,7 @@ func (m *model) notes() {
 	}
 	form := &widget.Form{
 		Title: "Notes", Verb: "add", Intro: strings.Join(lines, "\n"),
-		Fields: []widget.Field{{Label: "New note", Required: true, Hint: " ", Help: "it goes in the report, with the time"}},
+		Fields: []widget.Field{{Label: "New note", Required: true, Help: "it goes in the report, with the time"}},
 		Submit: func(values []string, done func(error)) {
 			d.AddNote(values[0], func(err error) {
 				done(nil)

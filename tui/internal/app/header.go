@@ -21,9 +21,9 @@ func (m *model) drawHeader(a draw.Area) {
 	if d.HasCircuit() {
 		title = draw.Line{draw.Strong.Of(a.Fit(d.Circuit.Name, a.W/3)), draw.Faint.Of(" · " + widget.Metres(d.Circuit.Length()))}
 	}
-	right := slices.Concat(m.links(true), m.mode(a.W >= 130))
+	right := slices.Concat(m.links(true), m.mode(a.W))
 	if a.LineWidth(title...)+a.LineWidth(right...) > a.W {
-		right = slices.Concat(m.links(false), m.mode(false))
+		right = slices.Concat(m.links(false), m.mode(min(a.W, wide-1)))
 	}
 	a.Sub(0, 0, a.Right(0, right...), 1).Text(0, 0, title...)
 }
@@ -57,7 +57,10 @@ func portName(address string) string {
 	return strings.TrimPrefix(address, "/dev/")
 }
 
-func (m *model) mode(withPath bool) (line draw.Line) {
+// wide is the header that has room for the session's name.
+const wide = 130
+
+func (m *model) mode(width int) (line draw.Line) {
 	d, feed := m.desk, m.desk.Feed
 	add := func(style draw.Style, text string) { line = append(line, draw.Plain.Of("  "), style.Of(text)) }
 	if d.Emulated {
@@ -75,14 +78,14 @@ func (m *model) mode(withPath bool) (line draw.Line) {
 	case !d.Writable():
 	case feed.Mode == desk.Monitoring && feed.Position > 0 && !feed.Recording:
 		add(draw.Bad, "✘ NOT RECORDING")
-	case feed.Mode == desk.Monitoring:
+	case feed.Mode == desk.Monitoring && width >= 70:
 		add(draw.Bad, fmt.Sprintf("● REC %02d:%02d:%02d", int(elapsed.Hours()), int(elapsed.Minutes())%60, int(elapsed.Seconds())%60))
 	case d.Unsaved != "":
 		add(draw.Bad, "✘ NOT SAVED")
-	case feed.Mode == desk.Idle && d.Connected():
+	case feed.Mode != desk.Replaying && d.Connected():
 		add(draw.Bad, "● REC")
 	}
-	if withPath && d.SessionPath != "" {
+	if width >= wide && d.SessionPath != "" {
 		add(draw.Faint, filepath.Base(d.SessionPath))
 	}
 	return line

@@ -16,7 +16,7 @@ import (
 
 // patience bounds the wait for units and files to close after the terminal has
 // been restored. A session needs no closing to be whole.
-const patience = time.Second
+const patience = 1500 * time.Millisecond
 
 // Run shows the screens until the user quits or the context ends, then writes
 // to out what the user should know.
@@ -52,8 +52,11 @@ func (m *model) shutDown() error {
 	closed := make(chan error, 1)
 	go func() {
 		err := m.desk.Close()
-		m.shell.Wait()
+		for _, d := range m.retired {
+			_ = d.Close() // only waits
+		}
 		if m.opening != nil {
+			m.shell.Wait()
 			_ = m.opening.Close() // it was never used
 		}
 		closed <- err

@@ -14,7 +14,6 @@ import (
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission"
 	"github.com/pdstation/pdstation/analysis/figure"
-	"github.com/pdstation/pdstation/analysis/locate"
 	"github.com/pdstation/pdstation/analysis/report"
 	"github.com/pdstation/pdstation/device/session"
 	"github.com/pdstation/pdstation/profiles"
@@ -50,7 +49,7 @@ type Desk struct {
 	// Running is the name of the step being measured.
 	Running string
 
-	Settings locate.Settings
+	Analysis Analysis
 	Feed     Feed
 
 	// Activities are the long jobs under way, for the status line.
@@ -148,13 +147,24 @@ func (d *Desk) Cancel() { d.cancel() }
 // Cancelled reports whether the desk has been cancelled or closed.
 func (d *Desk) Cancelled() bool { return d.ctx.Err() != nil }
 
+// lingering is how long cancelled work is waited for.
+const lingering = 500 * time.Millisecond
+
 // Close waits for the work to stop and closes the units and the session. It
 // alone blocks, and so is not for the interface's goroutine.
 func (d *Desk) Close() error {
 	d.closeOnce.Do(func() {
 		d.cancel()
 		d.closeErr = d.Units.Close()
-		d.jobs.Wait()
+		stopped := make(chan struct{})
+		go func() {
+			d.jobs.Wait()
+			close(stopped)
+		}()
+		select {
+		case <-stopped:
+		case <-time.After(lingering): // a sum that cannot be interrupted; it writes nothing more
+		}
 		if d.Demo != nil {
 			d.closeErr = errors.Join(d.closeErr, d.Demo.server.Close())
 		}

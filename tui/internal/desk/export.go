@@ -7,13 +7,11 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"reflect"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/pdstation/pdstation/analysis"
-	"github.com/pdstation/pdstation/analysis/locate"
 	"github.com/pdstation/pdstation/analysis/monitor"
 	"github.com/pdstation/pdstation/analysis/report"
 )
@@ -34,12 +32,12 @@ func (d *Desk) Export(path string, formats []string) {
 	if extension := filepath.Ext(path); extension != "" && slices.Contains(Formats, strings.ToLower(extension[1:])) {
 		path = strings.TrimSuffix(path, extension)
 	}
-	circuit, settings, unkept := d.Circuit, d.Settings, slices.Clone(d.unkept)
+	circuit, chosen, unkept := d.Circuit, d.Analysis, slices.Clone(d.unkept)
 	var written []string
 	d.Start(Job{
 		Doing: "Writing the report",
 		Work: func(ctx context.Context, progress func(string)) error {
-			r, err := d.gather(ctx, circuit, settings, func(done, total int) { progress(fmt.Sprintf("capture %d of %d", done, total)) })
+			r, err := d.gather(ctx, circuit, chosen, func(done, total int) { progress(fmt.Sprintf("capture %d of %d", done, total)) })
 			if err != nil {
 				return err
 			}
@@ -62,7 +60,7 @@ func (d *Desk) Export(path string, formats []string) {
 
 // gather makes the report agree with the screens, which may have been given
 // other settings or a corrected circuit since the recording.
-func (d *Desk) gather(ctx context.Context, circuit analysis.Circuit, settings locate.Settings, progress func(done, total int)) (report.Report, error) {
+func (d *Desk) gather(ctx context.Context, circuit analysis.Circuit, chosen Analysis, progress func(done, total int)) (report.Report, error) {
 	if d.session == nil {
 		r := report.New(circuit, nil)
 		r.Created = time.Now().UTC()
@@ -73,14 +71,13 @@ func (d *Desk) gather(ctx context.Context, circuit analysis.Circuit, settings lo
 		return r, err
 	}
 	recording, err := d.session.Recording(0)
-	if err != nil || recording.Settings == settings && reflect.DeepEqual(recording.Circuit.Sections, circuit.Sections) {
+	if err != nil || !chosen.apply(&recording, circuit) {
 		return r, err
 	}
-	recording.Circuit, recording.Settings = circuit, settings
 	location, err := monitor.Replay(ctx, recording, progress)
 	r.Circuit, r.Location = circuit, &location
-	used, _ := json.Marshal(settings) // plain numbers and words
-	r.Warnings = append(r.Warnings, fmt.Sprintf("The PD sites were computed with another circuit or other settings than were recorded. The settings that differ from the defaults are %s.", used))
+	used, _ := json.Marshal(chosen.Settings) // plain numbers and words
+	r.Warnings = append(r.Warnings, fmt.Sprintf("The PD sites were computed with another circuit, calibrator or settings than were recorded. The settings that differ from the defaults are %s.", used))
 	return r, err
 }
 

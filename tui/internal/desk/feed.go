@@ -6,7 +6,6 @@ import (
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/figure"
-	"github.com/pdstation/pdstation/analysis/locate"
 	"github.com/pdstation/pdstation/analysis/monitor"
 	"github.com/pdstation/pdstation/tui/internal/chart"
 )
@@ -149,10 +148,9 @@ func (d *Desk) begin(mode Mode, run func(ctx context.Context, publish func(monit
 
 // Monitor starts a new run of live location.
 func (d *Desk) Monitor() {
-	measured := monitor.Commissioned(d.Checks)
-	d.Settings.ChargeFactorA, d.Settings.ChargeFactorB = measured.ChargeFactorA, measured.ChargeFactorB
-	d.Settings.PropagationTime = measured.PropagationTime
-	circuit, units, options := d.Circuit, d.Units, monitor.Options{Settings: d.Settings}
+	measured, s := monitor.Commissioned(d.Checks), &d.Analysis.Settings
+	s.ChargeFactorA, s.ChargeFactorB, s.PropagationTime = measured.ChargeFactorA, measured.ChargeFactorB, measured.PropagationTime
+	circuit, units, options := d.Circuit, d.Units, monitor.Options{Settings: *s, Calibrator: d.Analysis.calibrator}
 	if d.Demo != nil {
 		units.A, options.Duration = unhurried{units.A}, demoDuration
 	}
@@ -175,13 +173,13 @@ func (d *Desk) Replay() { d.play(false) }
 func (d *Desk) Review() { d.play(true) }
 
 func (d *Desk) play(atEnd bool) {
-	circuit, settings, turn := d.Circuit, d.Settings, d.Feed.turn+1
+	circuit, chosen, turn := d.Circuit, d.Analysis, d.Feed.turn+1
 	d.begin(Replaying, func(ctx context.Context, publish func(monitor.State)) error {
 		recording, err := d.session.Recording(0)
 		if err != nil {
 			return err
 		}
-		recording.Circuit, recording.Settings = circuit, settings
+		chosen.apply(&recording, circuit)
 		player := monitor.NewPlayer(recording)
 		if atEnd {
 			player.Seek(recording.Captures.Len())
@@ -193,24 +191,4 @@ func (d *Desk) play(atEnd bool) {
 		})
 		return player.Run(ctx, publish)
 	})
-}
-
-// Reanalyse takes new settings, and computes the result anew from what has been recorded.
-func (d *Desk) Reanalyse(settings locate.Settings) error {
-	if err := settings.Validate(); err != nil {
-		return err
-	}
-	d.Settings = settings
-	switch {
-	case d.Feed.Player != nil:
-		return d.Feed.Player.Reanalyse(settings)
-	case d.Recorded():
-		d.Review()
-		if d.Connected() {
-			d.Say("Analysing the recording again; m goes back to monitoring, with the new settings.")
-		}
-	case d.Feed.Mode == Monitoring:
-		d.Monitor()
-	}
-	return nil
 }

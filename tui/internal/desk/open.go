@@ -123,7 +123,7 @@ func (d *Desk) readSession() (err error) {
 	d.SessionPath, d.Emulated = s.Path(), s.Emulated()
 	d.Notes, d.Results, d.Feed.recorded = s.Notes(), s.Results(), s.Len() > 0
 	if runs := s.Runs(); len(runs) > 0 {
-		d.Settings = runs[len(runs)-1].Settings
+		d.Analysis.Settings = runs[len(runs)-1].Settings
 	}
 	d.Checks, err = s.Checks()
 	return err

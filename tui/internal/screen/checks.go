@@ -37,10 +37,10 @@ func (c *checks) step() commission.Step {
 }
 
 // pending reports whether a step can be run and has not been. One that an
-// earlier visit skipped, for want of a unit say, is due again.
+// earlier visit left without a pass, for want of the other end say, is due again.
 func (c *checks) pending(s commission.Step) bool {
 	runs := c.desk.Runs(s.Name)
-	return s.Unavailable == "" && (len(runs) == 0 || runs[0].Finding == commission.Skipped && runs[0].Time.Before(c.arrived))
+	return s.Unavailable == "" && (len(runs) == 0 || runs[0].Verdict != figure.Pass && runs[0].Time.Before(c.arrived))
 }
 
 // next returns the index of the step that Enter runs, or -1 when all are done.

@@ -31,7 +31,7 @@ type Field struct {
 }
 
 // sessionCircuit stands in a form for a circuit that has no file of its own.
-const sessionCircuit = "(the session's)"
+const sessionCircuit = "the session's circuit"
 
 // toolbox lists the tools, and shows the result of one.
 type toolbox struct {

@@ -3,6 +3,7 @@ package widget
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -235,13 +236,19 @@ func (f *Form) Draw(a draw.Area) {
 // value shows a field's value, with the caret in view when it has the focus.
 func (f *Form) value(theme *draw.Theme, i, width int) draw.Line {
 	field := f.Fields[i]
-	hint := draw.Faint.Of(field.Hint)
-	if field.Required && field.Hint == "" {
-		hint.Text = "required"
+	var hint draw.Span
+	if field.Hint != "" {
+		hint = draw.Faint.Of("(" + field.Hint + ")")
+	} else if field.Required && len(f.Fields) > 1 {
+		hint = draw.Faint.Of("(required)")
 	}
 	switch focused := i == f.list.Cursor; {
 	case field.Choices != nil:
-		return draw.Line{draw.Faint.Of("‹ "), draw.Strong.Of(field.Value), draw.Faint.Of(" ›")}
+		line := draw.Line{draw.Faint.Of("‹ "), draw.Strong.Of(field.Value), draw.Faint.Of(" ›")}
+		if n := len(field.Choices); focused && n > 2 {
+			line = append(line, draw.Faint.Of(fmt.Sprintf("  %d of %d", slices.Index(field.Choices, field.Value)+1, n)))
+		}
+		return line
 	case field.Value == "" && focused:
 		return draw.Line{draw.Selected.Of(" "), hint}
 	case field.Value == "":

@@ -39,9 +39,14 @@ func (l *List) Draw(a draw.Area, n int, row func(i int) draw.Line) {
 	}
 }
 
-// DrawTable shows a table's rows as the list, under its column names.
+// DrawTable shows a table's rows as the list, under its column names,
+// without the last columns if they do not fit.
 func (l *List) DrawTable(a draw.Area, t figure.Table) {
-	layout := layOut(a.Theme, t, a.W-4)
+	layout, fits := layOut(a.Theme, t, a.W-4)
+	for !fits && len(t.Columns) > 1 {
+		t.Columns = t.Columns[:len(t.Columns)-1]
+		layout, fits = layOut(a.Theme, t, a.W-4)
+	}
 	a.Text(2, 0, draw.Faint.Of(layout.line(t.Columns)))
 	l.Draw(a.Below(1), len(t.Rows), func(i int) draw.Line { return draw.Line{draw.Plain.Of(layout.line(t.Rows[i]))} })
 }

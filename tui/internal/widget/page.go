@@ -108,14 +108,25 @@ func (p *Page) Facts(facts []figure.Fact) {
 	}
 }
 
-// Table adds a table under its title.
+// Table adds a table under its title; one that is too wide, row by row as facts.
 func (p *Page) Table(t figure.Table) {
 	width := p.width
 	if p.Printed {
 		width = math.MaxInt
 	}
 	p.Text(draw.Strong, t.Title)
-	layout := layOut(p.theme, t, width)
+	layout, fits := layOut(p.theme, t, width)
+	if !fits {
+		for _, row := range t.Rows {
+			facts := make([]figure.Fact, min(len(row), len(t.Columns)))
+			for i := range facts {
+				facts[i] = figure.Fact{Label: t.Columns[i], Value: row[i]}
+			}
+			p.Facts(facts)
+			p.Gap()
+		}
+		return
+	}
 	for _, line := range layout.wrapped(t.Columns) {
 		p.Line(draw.Faint.Of(line))
 	}

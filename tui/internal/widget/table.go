@@ -21,24 +21,35 @@ type columns struct {
 	numeric []bool
 }
 
-// layOut narrows the widest columns until the table fits.
-func layOut(theme *draw.Theme, t figure.Table, width int) columns {
-	c := columns{theme, make([]int, len(t.Columns)), make([]bool, len(t.Columns))}
-	total := len(columnGap) * (len(t.Columns) - 1)
+// layOut narrows columns until the table fits, and reports whether it does. A
+// number is never cut, since part of one reads as another.
+func layOut(theme *draw.Theme, t figure.Table, width int) (columns, bool) {
+	const leastText = 10
+	n := len(t.Columns)
+	c, slack := columns{theme, make([]int, n), make([]bool, n)}, make([]int, n)
+	total := len(columnGap) * (n - 1)
 	for i, name := range t.Columns {
-		c.widths[i], c.numeric[i] = theme.Width(name), len(t.Rows) > 0
+		var cells int
+		c.numeric[i] = len(t.Rows) > 0
 		for _, row := range t.Rows {
 			if i < len(row) {
-				c.widths[i] = max(c.widths[i], theme.Width(row[i]))
+				cells = max(cells, theme.Width(row[i]))
 				c.numeric[i] = c.numeric[i] && quantity.MatchString(row[i])
 			}
 		}
+		c.widths[i] = max(cells, theme.Width(name))
+		if !c.numeric[i] {
+			cells = min(cells, leastText)
+		}
+		slack[i] = c.widths[i] - max(cells, min(theme.Width(name), 6))
 		total += c.widths[i]
 	}
-	for ; total > width && len(c.widths) > 0 && slices.Max(c.widths) > 3; total-- {
-		c.widths[slices.Index(c.widths, slices.Max(c.widths))]--
+	for ; total > width && n > 0 && slices.Max(slack) > 0; total-- {
+		i := slices.Index(slack, slices.Max(slack))
+		c.widths[i]--
+		slack[i]--
 	}
-	return c
+	return c, total <= width
 }
 
 // line sets one row, shortening what does not fit.
