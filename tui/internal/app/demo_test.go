@@ -54,7 +54,7 @@ func TestNewcomerCommissionsWatchesAndReplays(t *testing.T) {
 	term.press("g", "3", enter).see(`paused +3/`, "3 captures")
 	term.press(".", "]").see(`paused +4/\d+ ×2`)
 	term.press("3").see("Capture 4", "End A", "End B")
-	term.press("5", "a", right, right, right, enter, end).see("the end", "captures .* energy")
+	term.press("5", "a", right, right, right, enter).see("4 captures .* energy")
 	term.press("m").see("This is a replay")
 	if farewell := term.quit("q"); farewell != "" || read(t, path) != recorded {
 		t.Errorf("the replay changed its file, or claims to have recorded: %q", farewell)

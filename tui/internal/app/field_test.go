@@ -49,9 +49,9 @@ func TestOneTechnicianDoesEndAThenResumesAtB(t *testing.T) {
 func TestALostLinkShowsAndQuitStillWorks(t *testing.T) {
 	inEmptyFolder(t)
 	server := serve(t)
-	term := launch(t, Config{Request: desk.Request{Circuit: "feeder", A: server.A, B: server.B}})
+	term := launch(t, Config{Request: desk.Request{Circuit: "feeder", A: server.A, B: server.B}, Preferences: profiles.Settings{SessionLimit: 1}})
 	term.see("A ●", "B ●")
-	term.press("3").see(`Capture \d`)
+	term.press("3").see(`Capture \d`, "past its size limit")
 	_ = server.Close()
 	term.see("A ✘ down", "Unit A is down")
 	term.press("2", enter).see("Could not measure")

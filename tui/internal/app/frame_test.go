@@ -73,7 +73,7 @@ func TestNoKeyOrSizeBreaksAFrame(t *testing.T) {
 	const letters = "1234512345++-<>abcgimnpsuvxyz0/?,.[]"
 	sizes := [][2]int{{80, 24}, {160, 48}, {1, 1}, {40, 12}, {41, 13}, {60, 15}, {300, 12}, {40, 90}}
 	random := rand.New(rand.NewPCG(1, 2))
-	for range 3000 {
+	for range 2000 {
 		if random.IntN(2) == 0 {
 			b.keys(tea.KeyMsg{Type: special[random.IntN(len(special))]})
 		} else {

@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
+	"os"
+	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/pdstation/pdstation/analysis"
@@ -29,7 +32,13 @@ func ListFiles(paths []string) ([]string, error) {
 	var all []string
 	for _, path := range paths {
 		found, err := files.List(path)
-		if err != nil {
+		entries, _ := os.ReadDir(path) // List has judged the path, but it passes over sweeps
+		for _, entry := range entries {
+			if extension := strings.ToLower(filepath.Ext(entry.Name())); extension == ".s1p" || extension == ".s2p" {
+				found = append(found, filepath.Join(path, entry.Name()))
+			}
+		}
+		if len(found) == 0 {
 			return nil, err
 		}
 		all = append(all, found...)
