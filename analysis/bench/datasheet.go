@@ -3,7 +3,6 @@ package bench
 import (
 	"cmp"
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -55,7 +54,8 @@ func Describe(c analysis.Cable, f float64) (Datasheet, error) {
 			impedanceShare, velocityShare = 0.3, 0.15
 		}
 	}
-	d.EffectivePermittivity = math.Pow(lightSpeed/1e6/d.Velocity, 2)
+	index := lightSpeed / 1e6 / d.Velocity
+	d.EffectivePermittivity = index * index
 	d.ImpedanceUncertainty, d.VelocityUncertainty = impedanceShare*d.Impedance, velocityShare*d.Velocity
 	return d, nil
 }

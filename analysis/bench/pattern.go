@@ -105,7 +105,7 @@ func (r response) pattern(lead float64, widths []float64, seen *shot) (best shot
 		samples := network.Waveform(n, interval, func(f float64) complex128 {
 			if transfer[bin(f)] == 0 {
 				// Rounding the edges keeps the band limit from ringing.
-				transfer[bin(f)] = r.transfer(f, lead) * turned(f*before) * complex(math.Exp(-math.Pow(4*f*interval, 2)), 0)
+				transfer[bin(f)] = r.transfer(f, lead) * turned(f*before) * complex(math.Exp(-16*f*f*interval*interval), 0)
 			}
 			return transfer[bin(f)] * network.PulseSpectrum(analysis.Injection{Volts: 1, Width: w}, f)
 		})

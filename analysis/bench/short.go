@@ -141,14 +141,14 @@ type resonance struct {
 // firstResonance finds where the reactance first leaves the given sign: 1 for
 // the peak of a shorted cable, -1 for the dip of an open one.
 func firstResonance(c curve, sign float64) (resonance, error) {
-	const clear = 0.15 // rad, beyond the noise of a phase
+	const distinct = 0.15 // rad, beyond the noise of a phase
 	phase := func(i int) float64 {
 		lo := max(min(i-1, len(c.z)-3), 0)
 		return sign * median([]float64{cmplx.Phase(c.z[lo]), cmplx.Phase(c.z[lo+1]), cmplx.Phase(c.z[lo+2])})
 	}
 	before, after := -1, 0
-	for ; len(c.z) >= 3 && after < len(c.z) && phase(after) > -clear; after++ {
-		if phase(after) > clear {
+	for ; len(c.z) >= 3 && after < len(c.z) && phase(after) > -distinct; after++ {
+		if phase(after) > distinct {
 			before = after
 		}
 	}

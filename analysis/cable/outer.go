@@ -119,7 +119,7 @@ func (m Model) jacketCapacitance() float64 {
 	g, cable := m.g, jacketRadius(m.g)
 	layers := math.Log(cable/screenOutside(g)) / g.JacketPermittivity
 	if g.DuctRadius > 0 {
-		air := math.Log(g.DuctRadius/cable) + (math.Pow(cable/g.DuctRadius, 2)-1)/2
+		air := math.Log(g.DuctRadius/cable) + (ring(0, cable)/ring(0, g.DuctRadius)-1)/2
 		layers += air + math.Log1p(g.DuctThickness/g.DuctRadius)/plasticPermittivity
 	}
 	return 2 * math.Pi * epsilon0 / layers

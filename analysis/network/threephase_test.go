@@ -49,7 +49,7 @@ func arrival(t *testing.T, bonds int, leads analysis.Leads) (single, three float
 	const n, interval, width = 1 << 12, 50e-9, 150e-9
 	peak := func(transfer func(f float64) complex128) (top float64) {
 		for _, x := range network.Waveform(n, interval, func(f float64) complex128 {
-			return transfer(f) * complex(math.Exp(-2*math.Pow(math.Pi*f*width, 2)), 0)
+			return transfer(f) * complex(math.Exp(-2*math.Pi*math.Pi*f*f*width*width), 0)
 		}) {
 			top = max(top, x)
 		}

@@ -65,23 +65,23 @@ func insulationFlag(command *cobra.Command, value *analysis.Insulation) {
 
 // saved tells where a result went as a cable type.
 type saved struct {
-	Name string `json:"saved_as,omitempty"`
+	As   string `json:"saved_as,omitempty"`
 	Path string `json:"saved_in,omitempty"`
 }
 
 func (s *saved) flag(command *cobra.Command) {
-	command.Flags().StringVar(&s.Name, "save", "", "keep the result as a cable type of this `name`, for circuit files")
+	command.Flags().StringVar(&s.As, "save", "", "keep the result as a cable type of this `name`, for circuit files")
 }
 
 func (s *saved) save(c analysis.Cable, source string) (err error) {
-	c.Name = s.Name
+	c.Name = s.As
 	s.Path, err = profiles.SaveCable(profiles.CableType{Cable: c, Source: source})
 	return err
 }
 
 func (s saved) addTo(sheet figure.Sheet) figure.Sheet {
 	if s.Path != "" {
-		sheet.Facts = append(sheet.Facts, figure.Fact{Label: "Saved", Value: fmt.Sprintf("cable = %q, in %s", s.Name, s.Path)})
+		sheet.Facts = append(sheet.Facts, figure.Fact{Label: "Saved", Value: fmt.Sprintf("cable = %q, in %s", s.As, s.Path)})
 	}
 	return sheet
 }

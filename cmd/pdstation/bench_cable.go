@@ -49,7 +49,7 @@ typical value. Expect 5-10%: enough to doubt a stated length, not to locate.`,
 		if err != nil {
 			return nil, err
 		}
-		if r.Datasheet, err = bench.Describe(c, frequency); err != nil || r.saved.Name == "" {
+		if r.Datasheet, err = bench.Describe(c, frequency); err != nil || r.As == "" {
 			return r, err
 		}
 		if geometry := c.Geometry; c.Velocity == 0 {

@@ -86,7 +86,7 @@ func measureTool() tool {
 		if err != nil {
 			return nil, err
 		}
-		if r.Measurement, err = method.run(m, paths); err != nil || r.saved.Name == "" {
+		if r.Measurement, err = method.run(m, paths); err != nil || r.As == "" {
 			return r, err
 		}
 		c, err := r.Cable(insulation)

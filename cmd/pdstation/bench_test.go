@@ -85,7 +85,7 @@ func TestMeasureFromWaveforms(t *testing.T) {
 		benchFile(s, name, "Time (s),CH1 (V)", 2000, func(i float64) string {
 			var volts float64
 			for at, height := range heights {
-				volts += height * math.Exp(-math.Pow((i-at)/8, 2))
+				volts += height * math.Exp(-(i-at)*(i-at)/64)
 			}
 			return fmt.Sprintf("%g,%.6f", i*5e-9, volts)
 		})
