@@ -87,7 +87,7 @@ func TestEventsAtUsualRatesAndFrequencies(t *testing.T) {
 			return on(0, 15, 17)(p, t, on(0, 6, 6.5)(p, t, on(0, 4, 4.5)(p, t, load)))
 		}},
 		{"permanent BC 4", func(p int, t, load float64) float64 { return load + []float64{0, 1, -1}[p]*burst(t, 4, 99) }},
-		{"permanent ABC 4", func(p int, t, load float64) float64 { return load * (1 + 10*min(max(8*(t-4), 0), 1)) }},
+		{"permanent ABC 4", func(_ int, t, load float64) float64 { return load * (1 + 10*min(max(8*(t-4), 0), 1)) }},
 		{"load ABC 4", func(_ int, t, load float64) float64 { return load * (1 + 0.4*min(max(8*(t-4), 0), 1)) }},
 		{"permanent A 4, load ABC 20", func(p int, t, load float64) float64 {
 			if t > 7 && t < 20 {

@@ -226,6 +226,25 @@ func TestTravellingWaves(t *testing.T) {
 	}
 }
 
+func TestAFastRecordLocatesASubCycleFault(t *testing.T) {
+	c, m := circuit("fault-both-ends"), mains{50, 1e6, 6}
+	trip := 2 * c.Delay(3700) * m.frequency
+	voltages := m.traces(func(p int, t, _ float64) float64 {
+		v := 16000 * math.Cos(2*math.Pi*(t-float64(p)/3))
+		for n := 0.0; p == 0 && n < 30; n++ {
+			v -= 25000 * math.Pow(-0.7, n) * (1 + math.Tanh((t-3-n*trip)/5e-5)) / 2 * math.Exp(-20*max(t-3, 0))
+		}
+		return v
+	})
+	for p := range voltages {
+		voltages[p].Name, voltages[p].Unit = "V"+"ABC"[p:p+1], "V"
+	}
+	f := must(relay.LocateFault(c, record(append(voltages, m.traces(on(0, 3, 3.5))...)), 0))
+	if f.Position == nil || math.Abs(*f.Position-3700) > 20 || f.Event.Kind != relay.SubCycle {
+		t.Error(f.Sheet().Lead, f.Notes)
+	}
+}
+
 func TestPublicRecordsGetAnAnswerOrAReason(t *testing.T) {
 	const folder = "../../../shared/public/comtrade"
 	if _, err := os.Stat(folder); err != nil {

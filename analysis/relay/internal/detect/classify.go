@@ -183,6 +183,7 @@ func (d disturbance) clearing(phase int, peak float64) (end int, tripped bool) {
 func (d disturbance) switching(e Event, first state) (Event, int) {
 	calm, settled := d.settled(d.onset, largest(first.size))
 	last := d.state(calm)
+	e.step = largest(last.size)
 	e.End, e.Ongoing, e.Tripped, e.Kind = d.time(max(calm, d.onset)), !settled, false, Load
 	if e.Phases == [3]bool{} {
 		e.Phases = [3]bool{true, true, true}

@@ -66,6 +66,9 @@ type Event struct {
 	Ongoing, Tripped, Upstream bool
 	// Wavelet and Superimposed say which detectors fired.
 	Wavelet, Superimposed bool
+
+	// step is the lasting change that a switching left, in amperes.
+	step float64
 }
 
 type scanner struct {
@@ -105,7 +108,7 @@ func Find(r *wave.Record, settings Settings) []Event {
 		e, resume := d.classify(d.state(d.onset))
 		e.Wavelet, e.Superimposed = byWavelet, bySuperimposed && e.Kind <= Permanent && single(e.Phases)
 		if (e.Wavelet || e.Superimposed) && d.matters(e) && (d.onset >= wake || e.Kind <= Permanent && e.Peak > ripple) {
-			events, ripple = append(events, e), 0.2*e.Peak
+			events, ripple = append(events, e), max(0.2*e.Peak, 6*largest(s.noise))
 		}
 		from, wake = max(resume, trigger+1), resume+cycle
 	}

@@ -2,6 +2,7 @@ package detect
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"github.com/pdstation/pdstation/analysis/relay/internal/wave"
@@ -11,7 +12,8 @@ import (
 type disturbance struct {
 	*scanner
 	onset int
-	// reference is the mean of the two cycles before it, indexed by sample modulo a cycle.
+	// reference is the median of the three cycles before it, indexed by sample
+	// modulo a cycle. A pulse too weak to be noticed thus leaves no echo.
 	reference wave.Set
 	// load is the largest phase's peak current before it.
 	load float64
@@ -24,8 +26,8 @@ func (s *scanner) freeze(before int) disturbance {
 	d := disturbance{scanner: s}
 	for p, x := range s.i {
 		d.reference[p] = make([]float64, cycle)
-		for k := before - 2*cycle; k < before; k++ {
-			d.reference[p][k%cycle] += x[k] / 2
+		for k := before - cycle; k < before; k++ {
+			d.reference[p][k%cycle] = median(x[k], x[k-cycle], x[k-2*cycle])
 		}
 	}
 	d.load = largest(magnitudes(phasors(d.reference, 0, cycle)))
@@ -67,16 +69,51 @@ func (s *scanner) confirm(trigger, earliest int) (disturbance, bool) {
 			onset, peak = k, sum
 		}
 	}
+	onset = s.traceBack(onset, earliest-half)
 	d = s.freeze(onset - cycle/16)
 	d.onset = onset
 	return d, onset+cycle/8 <= s.end
 }
 
+// traceBack moves the onset of a current that barely shows above the noise. It
+// takes the sine that follows, and finds how far back that is likelier than nothing.
+func (s *scanner) traceBack(onset, earliest int) int {
+	const faint, convincing = 4, 2 // in deviations of the noise, and in log-likelihood
+	from := max(onset-3*half, earliest, history)
+	if onset+3*half > s.end {
+		return onset
+	}
+	d := s.freeze(from)
+	// The sine is taken after the first half cycle, so that a single pulse leaves none.
+	first, added := phasors(s.i, onset, onset+half), phasors(s.i, onset+half, onset+3*half)
+	for p, before := range phasors(d.reference, 0, cycle) {
+		first[p] -= before
+		added[p] -= before
+	}
+	size, sigma := largest(magnitudes(added)), addedNoise*largest(s.noise)
+	if size < 0.7*sigma || size > faint*sigma || largest(magnitudes(first)) > 2*size {
+		return onset
+	}
+	best, sum, peak := onset, 0.0, float64(convincing)
+	for k := onset - 1; k >= from; k-- {
+		for p, z := range added {
+			sine, sigma := real(z*cmplx.Rect(1, angle*float64(k))), addedNoise*s.noise[p]
+			sum += (s.i[p][k] - d.reference[p][k%cycle] - sine/2) * sine / (sigma * sigma)
+		}
+		if sum > peak {
+			best, peak = k, sum
+		}
+	}
+	return best
+}
+
+func median(a, b, c float64) float64 { return max(min(a, b), min(max(a, b), c)) }
+
 // despiked returns the running median of three.
 func despiked(x []float64) []float64 {
 	out := make([]float64, len(x))
 	for k := 1; k < len(x)-1; k++ {
-		out[k] = max(min(x[k-1], x[k]), min(max(x[k-1], x[k]), x[k+1]))
+		out[k] = median(x[k-1], x[k], x[k+1])
 	}
 	return out
 }
@@ -105,7 +142,7 @@ func (d disturbance) matters(e Event) bool {
 		return e.Peak > 15*noise
 	}
 	if e.Kind == Load {
-		return e.Peak > rmsLimit*d.load
+		return e.step > max(rmsLimit*d.load, largest(d.noise)/2)
 	}
 	return e.Peak > 0.1*d.ownLoad()
 }
