@@ -82,7 +82,7 @@ func TestOtherEncodingsAndCasesReadAlike(t *testing.T) {
 	unmarked, _ := unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewEncoder().String(plain)
 	latin, _ := charmap.Windows1252.NewEncoder().String(plain)
 	shouted := strings.Replace(strings.ToUpper(plain), "SÜD", "Süd", 1)
-	for _, text := range []string{"\ufeff" + plain, utf16, unmarked, latin, shouted, strings.ReplaceAll(plain, "\n", "\r\n")} {
+	for _, text := range []string{"\ufeff" + plain, utf16, unmarked, latin, shouted, strings.ReplaceAll(plain, " ", "\u00a0"), strings.ReplaceAll(plain, "\n", "\r\n")} {
 		if got, err := profiles.Parse("c", []byte(text)); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%q read as %+v, %v", text, got, err)
 		}

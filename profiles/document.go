@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
@@ -33,11 +34,12 @@ func decode[T any](name string, data []byte, into *T) (*document, error) {
 	if len(data) > maxFileBytes {
 		return nil, tooLarge(name)
 	}
+	legacy := !utf8.Valid(data) && !bytes.Contains(data, []byte{0})
 	data, err := io.ReadAll(text.Decode(bytes.NewReader(data)))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	data = []byte(lineEnds.Replace(string(data)))
+	data = []byte(plainSpace.Replace(string(data)))
 	doc := &document{name: name}
 	err = toml.NewDecoder(bytes.NewReader(data)).DisallowUnknownFields().Decode(into)
 	var unknown *toml.StrictMissingError
@@ -51,7 +53,11 @@ func decode[T any](name string, data []byte, into *T) (*document, error) {
 		}
 	case errors.As(err, &malformed):
 		line, _ := malformed.Position()
-		doc.failAt(line, "%s", explain(malformed, data, line))
+		problem := explain(malformed, data, line)
+		if legacy {
+			problem = "the file is not UTF-8, and was read as Windows-1252; save it as UTF-8 if it is in another code page: " + problem
+		}
+		doc.failAt(line, "%s", problem)
 	case err != nil:
 		return nil, fmt.Errorf("%s: %w", name, err)
 	default:
@@ -60,7 +66,8 @@ func decode[T any](name string, data []byte, into *T) (*document, error) {
 	return doc, doc.err()
 }
 
-var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+// plainSpace evens out line ends, and the no-break spaces of text copied from a page.
+var plainSpace = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\u00a0", " ")
 
 var wrongType = regexp.MustCompile(`cannot (decode|store)`)
 
