@@ -20,7 +20,7 @@ linters:
     gocognit:
       min-complexity: 30
     misspell:
-      ignore-rules: [mould]
+      ignore-rules: [mould, lenght, comission] # the last two are typed on purpose in tests
     errcheck:
       exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln]
     depguard:

@@ -100,6 +100,9 @@ func openWritable(path string, create bool) (*Session, error) {
 	}
 	s := &Session{path: path, release: release, limit: DefaultLimit, unsaved: map[string]analysis.Evidence{}}
 	if s.db, err = connectWritable(path); err != nil {
+		if info, absent := os.Stat(path); absent == nil && info.Size() == 0 {
+			_ = os.Remove(path) // a full disk left nothing but the name
+		}
 		return nil, errors.Join(s.explain(err), release())
 	}
 	if s.load(); len(s.damage) > 0 {
