@@ -82,10 +82,11 @@ type survey struct {
 }
 
 // Transmissions. Above clearPassage no break is looked for. Unknown losses can
-// bring a sound circuit down to faintPassage.
+// bring a sound circuit down to faintPassage, and another cable type to leastPassage.
 const (
 	clearPassage = 0.75
 	faintPassage = 0.12
+	leastPassage = 0.01
 )
 
 func (s survey) passes(level float64) bool { return s.through != nil && *s.through >= level }
@@ -137,7 +138,7 @@ func (s survey) judge(c analysis.Circuit, found screen.Result) ContinuityResult 
 	switch {
 	case found.Broken:
 		r.locate(c, s, found)
-	case s.passes(faintPassage):
+	case s.passes(faintPassage), s.passes(leastPassage) && to <= from && s.obstacle == nil:
 		r.Broken, r.Diagnosis = new(false), pass(fmt.Sprintf("whole: pulses cross at %s of the expected size", percent(*s.through)))
 	case s.obstacle != nil:
 		r.Diagnosis = *s.obstacle

@@ -23,7 +23,7 @@ func (p *Procedure) continuity(ctx context.Context, _ analysis.End) (outcome, er
 		if err != nil {
 			return outcome{}, err
 		}
-		s.through = new(slices.Max(append(x.sizes, 0)))
+		s.through = new(x.transmission())
 	}
 	found := s.search(p.circuit)
 	var notes []string

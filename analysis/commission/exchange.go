@@ -2,6 +2,7 @@ package commission
 
 import (
 	"context"
+	"math"
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission/internal/passage"
@@ -29,6 +30,22 @@ type exchanges struct {
 	// transfer is as [passage.Transfer] gives it; zero when nothing arrived.
 	transfer float64
 	last     analysis.Capture
+}
+
+// transmission returns the size of the exchanges, or zero unless two agree on
+// the time: a follower may also answer a discharge.
+func (x exchanges) transmission() float64 {
+	var sizes []float64
+	centre := series.Median(x.times)
+	for i, t := range x.times {
+		if math.Abs(t-centre) < 0.02*centre {
+			sizes = append(sizes, x.sizes[i])
+		}
+	}
+	if len(sizes) < 2 {
+		return 0
+	}
+	return series.Median(sizes)
 }
 
 // exchange runs n captures in which the leader sends two pulses and the other unit answers each.

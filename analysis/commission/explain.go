@@ -151,6 +151,9 @@ func (p *Pattern) bounces(i int) bool {
 }
 
 func (p *Pattern) judge() Diagnosis {
+	if _, expected := series.Peak(p.Predicted); len(p.Echoes) == 0 && expected > 0.1 {
+		return undecided("The circuit should echo strongly, and nothing does.", "Check that this is the right cable and circuit, and that the record runs past the far end's echo.")
+	}
 	if len(p.Echoes) == 0 {
 		return pass(fmt.Sprintf("no echo above %.2g", 6*p.Noise))
 	}

@@ -139,8 +139,14 @@ func TestBothPositionsGiveZx(t *testing.T) {
 }
 
 func TestAnIsolatedCableNeedsOnlyOneEnd(t *testing.T) {
-	c := feeder()
-	c.A, c.B = analysis.Terminal{Kind: analysis.Open}, analysis.Terminal{Kind: analysis.Open}
+	long := feeder()
+	long.A, long.B = analysis.Terminal{Kind: analysis.Open}, analysis.Terminal{Kind: analysis.Open}
+	commissionFromA(t, long)
+	commissionFromA(t, must(profiles.Load("isolated")))
+}
+
+func commissionFromA(t *testing.T, c analysis.Circuit) {
+	t.Helper()
 	store := &commission.Memory{}
 	p := commission.New(c, emulate(c, emulator.Config{Seed: 13, SingleEnded: true}).Units(), store, commission.Options{})
 	err := p.RunAll(t.Context(), func(c analysis.Check) {

@@ -25,7 +25,9 @@ func (v Viewpoint) near(s *shot.Shot) echo.Near {
 	}
 	// A station rings for over a microsecond. A gate that is fixed keeps patterns comparable.
 	c := *v.Circuit
-	near.Gate, near.LowCut = min(1.5e-6, 0.5*transit(c))+2*s.Width, s.LowCut(c.Sensor)
+	const ringing, decay = 1.5e-6, 0.5e-6
+	gate := min(ringing, 0.5*transit(c))
+	near.Gate, near.Overrun, near.LowCut = gate+2*s.Width, (ringing-gate)/decay, s.LowCut(c.Sensor)
 	if v.Coupling == Clamped {
 		near.Coupling = func(frequencies []float64, pulse []complex128) []complex128 {
 			return clampCoupling(c, v.End, s, frequencies, pulse)

@@ -40,7 +40,7 @@ func (p *Procedure) propagation(ctx context.Context, _ analysis.End) (outcome, e
 	if err != nil {
 		return outcome{}, err
 	}
-	if len(x.times) < 2 || series.Median(x.sizes) < faintPassage/2 {
+	if x.transmission() < leastPassage {
 		return outcome{Diagnosis: undecided("The units do not hear each other's pulses.", "Run the earth continuity step to find out why.")}, nil
 	}
 	centre, limit := series.Median(x.times), max(4*series.Spread(x.times), 1e-9)
@@ -49,7 +49,7 @@ func (p *Procedure) propagation(ctx context.Context, _ analysis.End) (outcome, e
 	student := distuv.StudentsT{Sigma: 1, Nu: float64(len(kept) - 1)}
 	measured := analysis.Value{Name: propagationValue, Value: mean, Uncertainty: student.Quantile(0.975) * spread / math.Sqrt(float64(len(kept)))}
 	o, err := p.judgeTime(measured, x.transfer)
-	o.values = append(o.values, analysis.Value{Name: transmissionValue, Value: series.Median(x.sizes)}, analysis.Value{Name: "spread_s", Value: spread})
+	o.values = append(o.values, analysis.Value{Name: transmissionValue, Value: x.transmission()}, analysis.Value{Name: "spread_s", Value: spread})
 	o.evidence.Captures = []analysis.Capture{x.last}
 	o.detail.Facts = append(o.detail.Facts, fact("Exchanges", "%d of %d kept, spread %s", len(kept), x.sent, si.FormatDigits(spread, "s", 2)))
 	o.detail.Plots = p.timePlots(x.times, mean, limit)

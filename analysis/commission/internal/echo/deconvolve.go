@@ -14,6 +14,8 @@ import (
 type Near struct {
 	// Gate is how long the pulse and the end's own ringing last.
 	Gate float64
+	// Overrun is the ringing that outlasts a gate cut short, in time constants of its decay.
+	Overrun float64
 	// LowCut is the corner of the sensor's high-pass, which gives the pulse a long tail.
 	LowCut float64
 	// Coupling returns, from the spectrum of the pulse alone, the size of the
@@ -41,7 +43,9 @@ func Deconvolve(s *shot.Shot, near Near) Spectrum {
 		rest[i], charge = current-pulse[i], charge+v
 	}
 	out := Spectrum{Step: 1 / (float64(n) * s.Interval), Range: 0.93 * s.Span(), Blind: 0.7 * near.Gate, Ringing: near.Gate}
-	count := min(max(int(0.6/s.Width/out.Step), 8), n/2)
+	out.residue = 0.03 * math.Exp(near.Overrun)
+	// The band ends well below the first null of the pulse.
+	count := min(max(int(0.6/max(s.Width, 0.8*s.Pulse.Width)/out.Step), 8), n/2)
 	fft := fourier.NewFFT(n)
 	divisor, frequencies := fft.Coefficients(nil, pulse)[:count], make([]float64, count)
 	out.Values = fft.Coefficients(nil, rest)[:count]

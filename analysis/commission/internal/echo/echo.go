@@ -27,6 +27,8 @@ type Spectrum struct {
 
 	// kept is the share of each value that deconvolution left; nil for all.
 	kept []float64
+	// residue is how high the pulse's own ringing may still stand at Blind.
+	residue float64
 }
 
 // Trace is a pattern, scaled so that a total reflection without loss peaks at ±1.
@@ -197,7 +199,7 @@ func (s Spectrum) search(t, fine Trace, found []Peak) ([]Peak, float64) {
 func (s Spectrum) shadow(t Trace, found []Peak, delay float64) float64 {
 	var level float64
 	if s.Blind > 0 {
-		level = 0.03 * math.Exp(-(delay-s.Blind)/max(s.Ringing, t.Resolution))
+		level = s.residue * math.Exp(-(delay-s.Blind)/max(s.Ringing, t.Resolution))
 	}
 	for _, p := range found {
 		gap := delay - p.Delay
