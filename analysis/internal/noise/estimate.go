@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/internal/fft"
@@ -38,8 +39,12 @@ func Estimate(r *analysis.Record) (*Spectrum, error) {
 	if math.IsNaN(p.offset) || math.IsInf(p.offset, 0) {
 		return nil, errors.New("the record holds samples that are not finite numbers")
 	}
-	first := p.median()
-	p.cutPulses(findLines(first, len(blocks)))
+	lines := findLines(p.median(), len(blocks))
+	if p.cutPulses(lines) > len(blocks)/3 && slices.Contains(lines, true) {
+		p.dropCombs(lines)
+		p.transform(false)
+		p.cutPulses(lines)
+	}
 	density := p.mean(p.median())
 
 	// A record without noise still has its rounding.
@@ -47,7 +52,7 @@ func Estimate(r *analysis.Record) (*Spectrum, error) {
 	for k, v := range density {
 		density[k] = 2 * r.Interval * max(v*p.unit*p.unit, least*least/4)
 	}
-	lines := findLines(density, len(blocks))
+	lines = findLines(density, len(blocks))
 	s := &Spectrum{Interval: r.Interval, Offset: p.offset, Density: density}
 	s.Floor = smoothBetween(density, lines, 4+96/len(blocks))
 	for k, floor := range s.Floor {

@@ -7,6 +7,8 @@ import (
 
 const (
 	cell = 8 // samples that are blanked together
+	// A cut grows by tailStep cells at a time, by tailCells at most.
+	tailStep, tailCells = 10, 60
 	// gateLevel in σ is passed by noise a few times in a million.
 	gateLevel = 4.6
 	// medianOfNormal is the median magnitude of Gaussian noise, in σ.
@@ -19,13 +21,23 @@ type gate struct {
 	hit                 []bool
 }
 
-// blank zeroes the pulses in a block that was multiplied by window, and returns
-// the share of the window's energy that is left. It looks at single samples,
-// and at sums over ever longer cells for pulses that are low and wide.
-func (g *gate) blank(x, window []float32) float32 {
+// blank zeroes the cells that are cut.
+func blank(x []float32, cuts []bool) {
+	for c, cut := range cuts {
+		if cut {
+			clear(x[c*cell : (c+1)*cell])
+		}
+	}
+}
+
+// find marks the cells with pulses in a block that was multiplied by window, in
+// dst if that has room, and returns the share of the window's energy outside
+// them. It looks at single samples, and at sums over ever longer stretches for
+// pulses that are low and wide.
+func (g *gate) find(dst []bool, x, window []float32) (cuts []bool, share float32) {
 	n := len(x) / cell
 	g.sums, g.sizes = slices.Grow(g.sums[:0], n)[:n], slices.Grow(g.sizes[:0], n)[:n]
-	g.hit = slices.Grow(g.hit[:0], n)[:n]
+	g.hit = slices.Grow(dst[:0], n)[:n]
 	clear(g.hit)
 	for c := range n {
 		var sum, squares float32
@@ -48,21 +60,38 @@ func (g *gate) blank(x, window []float32) float32 {
 		found = g.mark(sizes, span, gateLevel/medianOfNormal) || found
 	}
 	if !found {
-		return 1
+		return g.hit, 1
 	}
+	// Tails and late echoes run on below the noise, so the cuts are lengthened
+	// for as long as enough is left.
+	share = g.share(window)
+	if share < 0.25 {
+		return g.hit[:0], 1 // what fills the block is its noise
+	}
+	for range tailCells / tailStep {
+		if share < 0.55 {
+			break
+		}
+		since := tailStep
+		for c, hit := range g.hit {
+			if hit {
+				since = 0
+			} else if since++; since <= tailStep {
+				g.hit[c] = true
+			}
+		}
+		share = g.share(window)
+	}
+	return g.hit, share
+}
+
+// share returns the part of a window's energy that is not cut.
+func (g *gate) share(window []float32) float32 {
 	var kept, all float32
 	for c, hit := range g.hit {
 		w := window[c*cell+cell/2]
 		if all += w * w; !hit {
 			kept += w * w
-		}
-	}
-	if kept < all/4 {
-		return 1 // what fills the block is its noise
-	}
-	for c, hit := range g.hit {
-		if hit {
-			clear(x[c*cell : (c+1)*cell])
 		}
 	}
 	return kept / all
@@ -72,7 +101,7 @@ func (g *gate) blank(x, window []float32) float32 {
 // than ratio times the median, with room for the pulse's foot and tail. It
 // passes over stretches already marked, and the ends that the window silences.
 func (g *gate) mark(sizes []float64, span int, ratio float64) (found bool) {
-	from, to := len(sizes)/10, len(sizes)*9/10
+	from, to := len(sizes)/16, len(sizes)*15/16
 	g.sample = g.sample[:0]
 	for c := from; c < to; c += 1 + len(sizes)/160 {
 		g.sample = append(g.sample, sizes[c])

@@ -165,3 +165,17 @@ func BenchmarkClean(b *testing.B) {
 		s.Clean(dst, x[:512])
 	}
 }
+
+func TestEvenEchoesAreNoCarriers(t *testing.T) {
+	x := noisetest.Samples(5, 200000, rms, 3*rms)
+	for at := 500.0; at < 198000; at += 3150 {
+		for echo := range 8 {
+			noisetest.AddPulse(x, at+160*float64(echo), 2, 200*rms*math.Pow(0.6, float64(echo)))
+		}
+	}
+	s := estimate(t, x)
+	near(t, "floor", s.FloorRMS, rms, 0.15)
+	if len(s.Carriers) != len(noisetest.Stations) {
+		t.Errorf("carriers %v", s.Carriers)
+	}
+}

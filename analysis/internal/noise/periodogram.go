@@ -2,6 +2,7 @@ package noise
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/pdstation/pdstation/analysis/internal/fft"
@@ -18,7 +19,10 @@ type periodograms struct {
 
 	plan   *fft.Plan
 	window []float32
+	blocks [][]float32
 	count  int
+	// cuts says which cells of each block hold pulses.
+	cuts [maxBlocks][]bool
 	// spectra has the real and the imaginary part of each pair's transform.
 	spectra [maxBlocks][]float32
 	power   [maxBlocks][]float32
@@ -29,7 +33,10 @@ type periodograms struct {
 
 var spare sync.Pool
 
-func (p *periodograms) release() { spare.Put(p) }
+func (p *periodograms) release() {
+	p.blocks = nil
+	spare.Put(p)
+}
 
 func allocate(n int) *periodograms {
 	if p, ok := spare.Get().(*periodograms); ok && len(p.window) == n {
@@ -49,7 +56,7 @@ func allocate(n int) *periodograms {
 
 func newPeriodograms(blocks [][]float32) *periodograms {
 	p := allocate(len(blocks[0]))
-	p.count = len(blocks)
+	p.blocks, p.count = blocks, len(blocks)
 	means := make([]float64, len(blocks))
 	var largest uint32
 	for i, x := range blocks {
@@ -63,11 +70,20 @@ func newPeriodograms(blocks [][]float32) *periodograms {
 	p.peak = float64(math.Float32frombits(largest >> 1))
 	p.offset = quantile(means, 0.5) + 0*p.peak // not finite if any sample is not
 	p.unit = max(p.peak, 1e-12)
+	p.transform(false)
+	return p
+}
+
+// transform measures every block, whole or with the cuts blanked.
+func (p *periodograms) transform(cut bool) {
 	offset, scale := float32(p.offset), float32(1/p.unit)
-	for i, x := range blocks {
+	for i, x := range p.blocks {
 		out := p.spectra[i][:len(x)]
 		for j, w := range p.window[:len(x)] {
 			out[j] = (x[j] - offset) * scale * w
+		}
+		if cut {
+			blank(out, p.cuts[i])
 		}
 	}
 	if p.count%2 == 1 {
@@ -77,7 +93,6 @@ func newPeriodograms(blocks [][]float32) *periodograms {
 		p.plan.Forward(p.spectra[i], p.spectra[i+1])
 		separate(p.power[i], p.power[i+1], p.spectra[i], p.spectra[i+1])
 	}
-	return p
 }
 
 // separate takes the powers of two real sequences from their joint transform.
@@ -91,8 +106,8 @@ func separate(first, second, re, im []float32) {
 
 // cutPulses measures the power between the lines again, with the pulses blanked.
 // The lines are taken out meanwhile: they would hide pulses, and blanking them
-// would smear them.
-func (p *periodograms) cutPulses(lines []bool) {
+// would smear them. It counts the blocks that had a pulse.
+func (p *periodograms) cutPulses(lines []bool) (count int) {
 	n := len(p.window)
 	for i := 0; i < p.count; i += 2 {
 		re, im := p.spectra[i], p.spectra[i+1]
@@ -102,7 +117,13 @@ func (p *periodograms) cutPulses(lines []bool) {
 			}
 		}
 		p.plan.Forward(im, re) // the inverse, times n
-		kept := [2]float32{p.gate.blank(re, p.window), p.gate.blank(im, p.window)}
+		var kept [2]float32
+		for j, x := range [][]float32{re, im} {
+			if p.cuts[i+j], kept[j] = p.gate.find(p.cuts[i+j], x, p.window); kept[j] < 1 {
+				count++
+				blank(x, p.cuts[i+j])
+			}
+		}
 		if kept == [2]float32{1, 1} {
 			continue
 		}
@@ -117,6 +138,22 @@ func (p *periodograms) cutPulses(lines []bool) {
 				}
 			}
 		}
+	}
+	return count
+}
+
+// dropCombs unmarks the lines that vanish with the pulses, such as the comb that
+// evenly spaced echoes make. It spoils the powers.
+func (p *periodograms) dropCombs(lines []bool) {
+	before := p.median()
+	p.transform(true)
+	after := p.median()
+	steady := findLines(after, p.count)
+	for k := range steady {
+		steady[k] = steady[k] && after[k] > before[k]/12 && after[k] >= slices.Max(after[max(k-2, 0):min(k+3, len(after))])
+	}
+	for k := range lines {
+		lines[k] = lines[k] && slices.Contains(steady[max(k-lobe-1, 0):min(k+lobe+2, len(lines))], true)
 	}
 }
 
