@@ -1,7 +1,6 @@
 package filterbank
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -161,15 +160,23 @@ func TestDetectDoesNotAllocate(t *testing.T) {
 	}
 }
 
+// The speed command reads these cases by name.
 func BenchmarkDetect(b *testing.B) {
 	for _, c := range []struct {
+		name    string
 		pulses  int
 		carrier float64
-		full    bool
-	}{{20, 0, true}, {20, 10 * rms, true}, {20, 10 * rms, false}, {1500, 10 * rms, false}} {
-		b.Run(fmt.Sprintf("%+v", c), func(b *testing.B) {
+		options Options
+	}{
+		{"full", 15, 0, Options{FullBand: true}},
+		{"full-carriers", 15, 10 * rms, Options{FullBand: true}},
+		{"limited", 15, 10 * rms, Options{}},
+		{"limited-busy", 1500, 10 * rms, Options{}},
+		{"portable", 15, 10 * rms, Options{Portable: true}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
 			x := busy(1e6, c.pulses, c.carrier)
-			bank, r := bankFor(b, x, Options{FullBand: c.full}), noisetest.Record(x)
+			bank, r := bankFor(b, x, c.options), noisetest.Record(x)
 			var found []Detection
 			for b.Loop() {
 				found = bank.Detect(found[:0], r)
