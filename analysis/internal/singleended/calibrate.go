@@ -26,6 +26,8 @@ type calibration struct {
 	correction spectrum
 	// misfit is the rms error of the model on its references, as a share of the signal.
 	misfit float64
+	// contested is set when the reference was a discharge that fits two places.
+	contested bool
 	// size is how much larger a known source looked than it is; zero when none was known.
 	size float64
 }
@@ -45,26 +47,50 @@ func byCost(a, b guess) int { return cmp.Compare(a.cost, b.cost) }
 func (t *trial) calibrate() calibration {
 	var starts []guess
 	for _, near := range t.nearEnds() {
-		found := t.findEchoes(near)
-		slices.SortStableFunc(found, byCost)
-		starts = append(starts, found[:min(len(found), 3)]...)
+		starts = append(starts, t.findEchoes(near)...)
 	}
 	for i := range starts {
 		starts[i] = t.descend(starts[i].knobs, t.everyKnob(), t.n, 5)
 	}
 	slices.SortStableFunc(starts, byCost)
-	best := t.descend(starts[0].knobs, t.everyKnob(), t.n, 25)
+	starts = t.finalists(starts)
+	for i := range starts {
+		starts[i] = t.descend(starts[i].knobs, t.everyKnob(), t.n, 20)
+	}
+	slices.SortStableFunc(starts, byCost)
+	best := starts[0]
+	contested := slices.ContainsFunc(starts, func(g guess) bool { return t.elsewhere(g, best) && g.cost < best.cost+decisiveCost })
 
-	// The echo has been seen only if moving it well aside makes the fit worse.
+	// The velocity has been measured only if no other comes near that fit.
+	others := slices.DeleteFunc(t.everyKnob(), func(k knob) bool { return k == t.speed })
 	for _, shift := range []float64{-0.04, 0.04} {
-		if t.cost(t.withVelocity(best.knobs, best.knobs[t.speed]+shift), t.n) < best.cost+decisiveCost {
-			free := slices.DeleteFunc(t.everyKnob(), func(k knob) bool { return k == t.speed })
-			best = t.descend(t.withVelocity(best.knobs, 0), free, t.n, 10)
+		moved := t.withVelocity(best.knobs, best.knobs[t.speed]+shift)
+		if t.references[0].source == discharge {
+			moved = t.descend(moved, others, t.n, 5).knobs // its place can make up for the velocity
+		}
+		if t.cost(moved, t.n) < best.cost+decisiveCost {
+			best = t.descend(t.withVelocity(best.knobs, 0), others, t.n, 10)
 			best.covariance = nil
 			break
 		}
 	}
-	return t.conclude(best)
+	c := t.conclude(best)
+	// A pulse and echoes a round trip apart come from either end alike.
+	c.contested = contested || best.knobs[t.place()] > 0.98
+	return c
+}
+
+// elsewhere reports whether two guesses put a reference's discharge far apart.
+func (t *trial) elsewhere(a, b guess) bool {
+	return math.Abs(a.knobs[t.place()]-b.knobs[t.place()]) > 0.25
+}
+
+// finalists returns the best three of some sorted guesses, and the best two that
+// put a discharge elsewhere.
+func (t *trial) finalists(sorted []guess) []guess {
+	n := min(len(sorted), 3)
+	rivals := slices.DeleteFunc(slices.Clone(sorted[n:]), func(g guess) bool { return !t.elsewhere(g, sorted[0]) })
+	return append(sorted[:n], rivals[:min(len(rivals), 2)]...)
 }
 
 // follow fits the route again from where an earlier calibration left it.
@@ -84,7 +110,7 @@ func (t *trial) conclude(best guess) calibration {
 	}
 	var misfit, power float64
 	for i, v := range ref.samples {
-		if math.Abs(v) > 4 {
+		if math.Abs(size*t.model[i]) > 4 {
 			misfit, power = misfit+math.Pow(ref.weights[i], 2)*(math.Pow(v-size*t.model[i], 2)-bandNoise), power+math.Pow(ref.weights[i]*v, 2)
 		}
 	}
@@ -175,21 +201,24 @@ func (t *trial) findEchoes(near knobs) []guess {
 	t.anyLoss = true
 	defer func() { t.anyLoss = false }()
 	step := max(1, t.trip/600) / t.trip // on a long cable the echo is wide
-	places := []guess{{knobs: near}}
-	if t.references[0].source == discharge {
-		// A slow cable makes room for the latest echo that there could be.
-		near = slices.Clone(near)
-		near[t.speed] = -velocityRange
-		places = t.sweep(0, 1, step, t.n, func(v float64) knobs {
-			p := slices.Clone(near)
-			p[t.place()] = v
-			return p
-		})
+	speeds := func(p knobs, count int) []guess {
+		found := t.sweep(-velocityRange, velocityRange, step, t.n, func(v float64) knobs { return t.withVelocity(p, v) })
+		return found[:min(len(found), count)]
 	}
-	var found []guess
+	if t.references[0].source != discharge {
+		return speeds(near, 3)
+	}
+	at := func(place float64) knobs {
+		p := slices.Clone(near)
+		// A slow cable makes room for the latest echo that there could be.
+		p[t.place()], p[t.speed] = place, -velocityRange
+		return p
+	}
+	// At the far end the first echo is hidden in the pulse.
+	found := speeds(at(1-step), 1)
+	places := t.sweep(0, 1, step, t.n, at)
 	for _, place := range places[:min(len(places), 3)] {
-		speeds := t.sweep(-velocityRange, velocityRange, step, t.n, func(v float64) knobs { return t.withVelocity(place.knobs, v) })
-		found = append(found, speeds[:min(len(speeds), 3)]...)
+		found = append(found, speeds(place.knobs, 2)...)
 	}
 	return found
 }

@@ -56,9 +56,11 @@ func (c *channel) stretch(r *analysis.Record, w analysis.Window) *stretch {
 	switch {
 	case !hasSecond(w):
 	case c.direction != nil:
-		s.fromOutside = nulled(c.filter(w.Volts, c.gain(), c.noise), slices.Clone(s.samples))
+		s.unfiltered = c.filter(w.Volts, c.gain(), c.noise)
+		s.fromBehind = nulled(s.unfiltered, slices.Clone(s.samples))
 	default:
-		s.fromOutside = alike(slices.Clone(s.samples), c.filter(w.Second, c.gain(), c.noise))
+		s.unfiltered = slices.Clone(s.samples)
+		s.fromBehind = alike(s.unfiltered, c.filter(w.Second, c.gain(), c.noise))
 	}
 	for _, pulse := range r.Injections {
 		if at := int((pulse.Time - s.offset) / c.step()); at > -2*c.n && at < len(s.samples) {

@@ -34,8 +34,8 @@ type grid struct {
 	bins       int     // a third of n, which leaves room to interpolate
 	trip       float64 // samples to the far end and back, by the datasheet
 
-	plan, block *fft.Plan
-	re, im      []float32
+	plan, fine, block *fft.Plan
+	re, im            []float32
 }
 
 func newGrid(c analysis.Circuit, interval float64) (*grid, error) {
@@ -53,8 +53,8 @@ func newGrid(c analysis.Circuit, interval float64) (*grid, error) {
 	}
 	g.n = fft.Len(max(int(period/g.step()), 1024, 4096/g.decimation))
 	g.bins, g.trip = g.n/3, trip/g.step()
-	g.plan, g.block = fft.New(g.n), fft.New(g.n*g.decimation)
-	g.re, g.im = make([]float32, g.n), make([]float32, g.n)
+	g.plan, g.fine, g.block = fft.New(g.n), fft.New(2*g.n), fft.New(g.n*g.decimation)
+	g.re, g.im = make([]float32, 2*g.n), make([]float32, 2*g.n)
 	return g, nil
 }
 
@@ -77,25 +77,49 @@ func (g *grid) delay(s spectrum, samples float64) {
 	}
 }
 
-// waves turns two spectra into one period each of their signals. The second may be nil.
+// waves turns two spectra into one period each of their signals. The second may
+// be nil. Where x has twice the period's length, it gets half samples too.
 func (g *grid) waves(x, y []float64, a, b spectrum) {
-	clear(g.re)
-	clear(g.im)
+	plan, n := g.plan, len(x)
+	if n > g.n {
+		plan = g.fine
+	}
+	re, im := g.re[:n], g.im[:n]
+	clear(re)
+	clear(im)
 	for k := 1; k < g.bins; k++ {
 		u, v := a[k], complex128(0)
 		if b != nil {
 			v = b[k]
 		}
-		g.re[k], g.im[k] = float32(real(u)-imag(v)), float32(imag(u)+real(v))
-		g.re[g.n-k], g.im[g.n-k] = float32(real(u)+imag(v)), float32(real(v)-imag(u))
+		re[k], im[k] = float32(real(u)-imag(v)), float32(imag(u)+real(v))
+		re[n-k], im[n-k] = float32(real(u)+imag(v)), float32(real(v)-imag(u))
 	}
-	g.plan.Inverse(g.re, g.im)
+	plan.Forward(im, re) // the inverse, but for its scale
+	scale := 1 / float64(g.n)
 	for i := range x {
-		x[i] = float64(g.re[i])
+		x[i] = float64(re[i]) * scale
 	}
 	for i := range y {
-		y[i] = float64(g.im[i])
+		y[i] = float64(im[i]) * scale
 	}
+}
+
+// A curve is a period of a signal in half samples, which is fine enough to interpolate.
+type curve []float64
+
+func (g *grid) curve(s spectrum) curve {
+	x := make(curve, 2*g.n)
+	g.waves(x, nil, s, nil)
+	return x
+}
+
+// at returns the value at any time, by a cubic.
+func (x curve) at(samples float64) float64 {
+	floor := math.Floor(2 * samples)
+	i, u, mask := int(floor), 2*samples-floor, len(x)-1
+	a, b, c, d := x[(i-1)&mask], x[i&mask], x[(i+1)&mask], x[(i+2)&mask]
+	return b + u*(c-a/3-b/2-d/6+u*((a+c)/2-b+u*((d-a)/6+(b-c)/2)))
 }
 
 func (g *grid) wave(s spectrum) []float64 {
@@ -111,7 +135,7 @@ func (g *grid) transform(dst spectrum, x []float64) spectrum {
 	for i, v := range x {
 		g.re[i] = float32(v)
 	}
-	g.plan.Forward(g.re, g.im)
+	g.plan.Forward(g.re[:g.n], g.im[:g.n])
 	for k := 1; k < g.bins; k++ {
 		dst[k] = complex(float64(g.re[k]), float64(g.im[k]))
 	}
@@ -150,7 +174,7 @@ func (g *grid) filter(x []float32, gain spectrum, s *noise.Spectrum) []float64 {
 	for start := 0; start < len(out); start += 2 * hop {
 		g.block.Load(padded[start*d:][:size], padded[(start+hop)*d:][:size])
 		g.plan.Filter(g.block, response)
-		g.plan.Read(g.re, g.im, 0)
+		g.plan.Read(g.re[:g.n], g.im[:g.n], 0)
 		for block, y := range [][]float32{g.im, g.re} {
 			part := out[min(start+block*hop, len(out)):min(start+(block+1)*hop, len(out))]
 			for i := range part {
@@ -186,12 +210,4 @@ func smoothRatio(a, b spectrum, reach int) spectrum {
 		ratio[k] = scaled(cross, 1/power)
 	}
 	return ratio
-}
-
-// cubic interpolates a periodic signal whose length is a power of two.
-func cubic(x []float64, at float64) float64 {
-	floor := math.Floor(at)
-	i, u, mask := int(floor), at-floor, len(x)-1
-	a, b, c, d := x[(i-1)&mask], x[i&mask], x[(i+1)&mask], x[(i+2)&mask]
-	return b + u*(c-a/3-b/2-d/6+u*((a+c)/2-b+u*((d-a)/6+(b-c)/2)))
 }

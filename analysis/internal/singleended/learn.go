@@ -157,14 +157,14 @@ func (a *Analyser) learnDischarge(p *patterns, stretches []*stretch, state int) 
 	var ref *reference
 	strongest := float64(teachingSNR)
 	for _, s := range stretches {
-		found := p.detect(s)
+		found := p.detect(s, s.samples)
 		for i, d := range found {
 			follows := false
 			for j := i - 1; j >= 0 && d.Time-found[j].Time < 1.3*p.trip; j-- {
 				follows = follows || found[j].SNR > 0.2*d.SNR
 			}
 			inside := (s.quietBefore || d.Time > 1.3*p.trip) && float64(len(s.samples))-d.Time > 1.3*p.trip
-			if d.SNR > strongest && inside && !follows && (s.fromOutside == nil || !s.fromOutside(int(d.Time), p.widths[d.Template])) {
+			if d.SNR > strongest && inside && !follows && (s.fromBehind == nil || !s.fromBehind(int(d.Time), p.widths[d.Template])) {
 				strongest = d.SNR
 				ref = newReference(p.grid, s.samples[:min(int(d.Time+2.6*p.trip)+lead, len(s.samples))], int(d.Time), a.channel.gain(), nil)
 			}

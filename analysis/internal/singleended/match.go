@@ -19,22 +19,45 @@ const shapeDoubt = 0.08
 type survey struct {
 	scores []float32 // by cell
 	times  []float32 // of the first pulse, by cell
-	// firsts is what each zone is credited with for the first pulse.
-	firsts  []float64
+	// alone is the score of each zone's direct train without the echo, and left
+	// the energy that it leaves in the first pulse.
+	alone, left []float64
+	// plain is the best of alone, and least of left.
+	plain, least float64
+	// first is the data until the first pulse has rung out, and onset where that starts.
+	first   []float64
+	onset   int
 	foreign float64 // the best score of a pulse from outside
 	// outside returns the train of that pulse.
 	outside func() []float64
 }
 
+// allowance returns what to add to the score of a model that leaves so much of
+// the first pulse. A little better or worse than the best plain shape is more
+// likely the model's error than a sign of the place.
+func (s *survey) allowance(left float64) float64 {
+	doubt := shapeDoubt * s.plain
+	return min(max(left-s.least, -doubt), doubt)
+}
+
+// unexplained returns the energy that a model leaves in the first pulse.
+func (s *survey) unexplained(model func(i int) float64) (sum float64) {
+	for i, v := range s.first[s.onset:] {
+		e := v - model(s.onset+i)
+		sum += e * e
+	}
+	return sum
+}
+
 type matchScratch struct {
 	data, a, b, c    spectrum
-	direct, echo     []float64
+	direct, echo     curve
 	model, slope, by []float64
 }
 
 func newMatchScratch(g *grid) matchScratch {
 	wave := func() []float64 { return make([]float64, g.n) }
-	return matchScratch{g.spectrum(), g.spectrum(), g.spectrum(), g.spectrum(), wave(), wave(), wave(), wave(), wave()}
+	return matchScratch{g.spectrum(), g.spectrum(), g.spectrum(), g.spectrum(), make(curve, 2*g.n), make(curve, 2*g.n), wave(), wave(), wave()}
 }
 
 // correlate leaves the data's correlation with two trains in the scratch's direct and echo.
@@ -48,7 +71,7 @@ func (p *patterns) correlate(first, second spectrum) {
 
 // strongest returns the time near lead at which f is largest, and f there.
 func strongest(width float64, f func(t float64) float64) (at, value float64) {
-	step := max(0.5, width/3)
+	step := max(0.25, width/3)
 	value = math.Inf(-1)
 	for t := lead - 5*width - 2; t <= lead+3*width+2; t += step {
 		if v := f(t); v > value {
@@ -66,27 +89,32 @@ func strongest(width float64, f func(t float64) float64) (at, value float64) {
 func (p *patterns) survey(y []float64, width float64) *survey {
 	s := &p.scratch
 	p.transform(s.data, y)
-	out := &survey{scores: make([]float32, p.cells()), times: make([]float32, p.cells()), firsts: make([]float64, len(p.zones))}
-	room := float64(len(y) - lead)
-	alone := make([]float64, len(p.zones))
-	for i := range p.zones {
-		alone[i] = p.surveyZone(out, &p.zones[i], width, room)
+	out := &survey{
+		scores: make([]float32, p.cells()), times: make([]float32, p.cells()), alone: make([]float64, len(p.zones)),
+		left: make([]float64, len(p.zones)), first: y[:min(lead+int(min(30*width, p.trip/4)), len(y))], onset: max(lead-int(5*width)-2, 0),
 	}
-	best := floats.Max(alone)
+	room := float64(len(y) - lead)
+	early := make([]float64, p.cells())
+	for i := range p.zones {
+		out.alone[i], out.left[i] = p.surveyZone(out, early, &p.zones[i], width, room)
+	}
+	out.plain, out.least = floats.Max(out.alone), floats.Min(out.left)
 	for i, z := range p.zones {
-		out.firsts[i] = min(best, alone[i]+shapeDoubt*best)
-		for cell := z.from; cell < z.to && !p.merged(&z, float64(cell)*p.cellSize()); cell++ {
-			out.scores[cell] += float32(out.firsts[i] - alone[i])
+		for cell := z.from; cell < z.to && !p.byShape(out, &z, float64(cell)*p.cellSize()); cell++ {
+			out.scores[cell] += float32(out.allowance(out.left[i] - early[cell]))
 		}
 	}
+	var best float64
 	for pair := range slices.Chunk(p.foreign, 2) {
 		p.correlate(pair[0].spectrum, pair[len(pair)-1].spectrum)
 		for i, t := range pair {
-			c, energy := [][]float64{s.direct, s.echo}[i], t.within(room)
-			at, size := strongest(width, func(t float64) float64 { return math.Abs(cubic(c, t)) })
-			if score := size * size / energy; score > out.foreign {
-				amplitude := cubic(c, at) / energy
-				out.foreign, out.outside = score, func() []float64 {
+			c, energy := []curve{s.direct, s.echo}[i], t.within(room)
+			at, size := strongest(width, func(t float64) float64 { return math.Abs(c.at(t)) })
+			amplitude := c.at(at) / energy
+			allowance := out.allowance(out.unexplained(func(i int) float64 { return amplitude * t.samples.at(float64(i)-at) }))
+			if score := size * size / energy; score > best {
+				best = score
+				out.foreign, out.outside = score+allowance, func() []float64 {
 					moved := slices.Clone(t.spectrum)
 					p.delay(moved, at)
 					x := p.wave(moved)
@@ -99,28 +127,38 @@ func (p *patterns) survey(y []float64, width float64) *survey {
 	return out
 }
 
-// surveyZone scores a zone's cells, and returns the score of its direct train alone.
-func (p *patterns) surveyZone(out *survey, z *zone, width, room float64) float64 {
+// surveyZone scores a zone's cells, and returns the score of its direct train
+// alone and what that leaves of the first pulse. Into early goes the part of a score that the echo earns within the first pulse.
+func (p *patterns) surveyZone(out *survey, early []float64, z *zone, width, room float64) (alone, left float64) {
 	s := &p.scratch
 	p.correlate(z.direct.spectrum, z.echo.spectrum)
-	first, size := strongest(width, func(t float64) float64 { return math.Abs(cubic(s.direct, t)) })
-	directEnergy, direct := z.direct.within(room), cubic(s.direct, first)
+	first, size := strongest(width, func(t float64) float64 { return math.Abs(s.direct.at(t)) })
+	directEnergy, direct := z.direct.within(room), s.direct.at(first)
 	ratio, growth := math.Exp(z.larger*(float64(z.from)*p.cellSize()-z.middle)), math.Exp(z.larger*p.cellSize())
+	left = out.unexplained(func(i int) float64 { return direct / directEnergy * z.direct.samples.at(float64(i)-first) })
 	excess := make([]float64, z.to-z.from)
 	for cell := z.from; cell < z.to; cell, ratio = cell+1, ratio*growth {
 		shift := z.sooner * (z.middle - float64(cell)*p.cellSize())
 		echoEnergy := ratio * ratio * z.echo.within(room-shift)
 		limit := 0.999 * math.Sqrt(directEnergy*echoEnergy)
-		cross := min(max(ratio*cubic(z.overlap, shift), -limit), limit)
-		at, echo := first, ratio*cubic(s.echo, first+shift)
+		cross := min(max(ratio*z.overlap.at(shift), -limit), limit)
+		at, echo := first, ratio*s.echo.at(first+shift)
 		sum := direct + echo
 		if math.Abs(cross) > 0.1*limit {
 			// The echo overlaps a pulse of the direct train, and so pulls at its time.
-			at, sum = strongest(width, func(t float64) float64 { return math.Abs(cubic(s.direct, t) + ratio*cubic(s.echo, t+shift)) })
+			both := func(t float64) float64 { return s.direct.at(t) + ratio*s.echo.at(t+shift) }
+			at, _ = strongest(width, func(t float64) float64 { return math.Abs(both(t)) })
+			sum = both(at)
 		} else if echoEnergy > 0 {
 			excess[cell-z.from] = overshoot(direct/directEnergy, echo-direct/directEnergy*cross, echoEnergy)
 		}
-		out.scores[cell], out.times[cell] = float32(sum*sum/(directEnergy+echoEnergy+2*cross)), float32(at)
+		amplitude := sum / (directEnergy + echoEnergy + 2*cross)
+		out.scores[cell], out.times[cell] = float32(sum*amplitude), float32(at)
+		if z.echo.within(float64(len(out.first)-lead)-shift) > 1e-4*directEnergy {
+			early[cell] = left - out.unexplained(func(i int) float64 {
+				return amplitude * (z.direct.samples.at(float64(i)-at) + ratio*z.echo.samples.at(float64(i)-at-shift))
+			})
+		}
 	}
 	// The flanks of a pulse too large to be the echo are no echo either.
 	reach := int(3 * z.echo.width / z.sooner / p.cellSize())
@@ -129,7 +167,7 @@ func (p *patterns) surveyZone(out *survey, z *zone, width, room float64) float64
 			out.scores[z.from+i] -= float32(floats.Max(excess[max(i-reach, 0):min(i+reach+1, len(excess))]))
 		}
 	}
-	return size * size / directEnergy
+	return size * size / directEnergy, left
 }
 
 // overshoot returns the score to take back from an echo that is larger than its
@@ -143,10 +181,11 @@ func overshoot(amplitude, correlation, energy float64) float64 {
 	return 2*expected*over + 2*over*over
 }
 
-// merged reports whether the far end's echo runs into the first pulse, so that
-// only their joint shape tells the position.
-func (p *patterns) merged(z *zone, position float64) bool {
-	return (p.length-position)*z.sooner < 5*z.direct.width
+// byShape reports whether the echo of an isolated far end comes while the first
+// pulse still rings, so that its shape must count in full. At a live end such a
+// shape could as well come from beyond it.
+func (p *patterns) byShape(sv *survey, z *zone, position float64) bool {
+	return p.isolated && (p.length-position)*z.sooner < float64(len(sv.first)-lead)+5*z.direct.width
 }
 
 func (p *patterns) zoneAt(cell int) int {

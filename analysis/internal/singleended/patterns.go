@@ -26,6 +26,7 @@ const (
 // is part of at time zero.
 type train struct {
 	spectrum spectrum
+	samples  curve
 	// energy[i] is what arrives in the first i samples, counted from lead before time zero.
 	energy []float64
 	// width is one over the rms bandwidth, in samples.
@@ -33,10 +34,10 @@ type train struct {
 }
 
 func (g *grid) newTrain(s spectrum) train {
-	t := train{spectrum: s, energy: make([]float64, g.n+1)}
-	x := g.wave(s)
-	for i := range x {
-		t.energy[i+1] = t.energy[i] + math.Pow(x[(i-lead+g.n)%g.n], 2)
+	x := g.curve(s)
+	t := train{spectrum: s, samples: x, energy: make([]float64, g.n+1)}
+	for i := range g.n {
+		t.energy[i+1] = t.energy[i] + math.Pow(x[2*((i-lead+g.n)%g.n)], 2)
 	}
 	var power, moment float64
 	for k, v := range s {
@@ -58,7 +59,7 @@ type zone struct {
 	from, to     int     // cells
 	direct, echo train
 	// overlap is the correlation of the direct train with the echo, by the echo's delay.
-	overlap []float64
+	overlap curve
 	// arrival is the samples from the discharge to time zero.
 	arrival float64
 	// Moving a metre away from the sensor makes the first pulse so many samples
@@ -168,7 +169,7 @@ func (p *patterns) zoneFrom(cell int) zone {
 	for k := range cross {
 		cross[k] = direct[k] * cmplx.Conj(echo[k])
 	}
-	z.overlap = p.wave(cross)
+	z.overlap = p.curve(cross)
 	return z
 }
 

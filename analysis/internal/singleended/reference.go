@@ -77,7 +77,7 @@ type trial struct {
 	answers        *answers
 	direct, echo   spectrum
 	model, scratch []float64
-	// anyLoss lets the echoes take whatever size fits, while the loss is unknown.
+	// anyLoss compares the echoes alone, at whatever size fits, while the loss is unknown.
 	anyLoss bool
 }
 
@@ -129,6 +129,7 @@ func (t *trial) residuals(dst []float64, p knobs, horizon int) []float64 {
 		if early := t.early(); t.anyLoss && early < samples {
 			size = ref.multiple(t.model, 0, early)
 			floats.Scale(max(ref.multiple(t.model, early, samples)/size, 0.02), t.model[early:samples])
+			floats.ScaleTo(t.model[:early], 1/size, ref.samples[:early])
 		}
 		for j, w := range ref.weights[:samples] {
 			// Large misfits count for less: a joint that is not on file, or another pulse.

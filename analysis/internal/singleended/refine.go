@@ -1,6 +1,7 @@
 package singleended
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -17,12 +18,13 @@ type match struct {
 	score    float64
 	// resolution is the metres over which the echo moves by its own width.
 	resolution float64
-	merged     bool
+	// merged is set when the far end's echo runs into the first pulse.
+	merged bool
 }
 
-// render leaves in the scratch the pattern of a match for one nanocoulomb, its
-// direct train, and its derivatives by position and by time. Unless echo and
-// first pulse are merged, position is taken to move the echo alone.
+// render leaves in the scratch the pattern of a match for one nanocoulomb, and
+// its derivatives by position and by time. Unless echo and first pulse are
+// merged, position is taken to move the echo alone.
 func (p *patterns) render(m match) {
 	s := &p.scratch
 	p.discharge(s.a, s.b, p.answers, p.knobs, m.position)
@@ -30,17 +32,14 @@ func (p *patterns) render(m match) {
 	p.delay(s.b, m.time)
 	lines := p.spans[p.spanAt(m.position)].cable.at(p.knobs, p.grid)
 	for k, echo := range s.b {
-		if s.c[k] = s.a[k] + echo; m.merged {
-			s.b[k] = lines[k].gamma * (echo - s.a[k])
-		} else {
-			s.b[k] = lines[k].gamma * (echo + echo)
+		direct := s.a[k]
+		if s.a[k], s.b[k] = direct+echo, lines[k].gamma*(echo+echo); m.merged {
+			s.b[k] = lines[k].gamma * (echo - direct)
 		}
+		s.c[k] = s.a[k] * complex(0, -p.omega(k))
 	}
-	p.waves(s.direct, s.slope, s.a, s.b)
-	for k, v := range s.c {
-		s.a[k] = v * complex(0, -p.omega(k))
-	}
-	p.waves(s.model, s.by, s.c, s.a)
+	p.waves(s.model, s.by, s.a, s.c)
+	p.waves(s.slope, nil, s.b, nil)
 }
 
 // trainOf returns a period of the samples that a match explains.
@@ -53,11 +52,11 @@ func (p *patterns) trainOf(m match) []float64 {
 
 // refine fits position, time and charge by Gauss-Newton from a surveyed cell.
 func (p *patterns) refine(y []float64, sv *survey, cell int) match {
-	zone := p.zoneAt(cell)
-	z := &p.zones[zone]
+	z := &p.zones[p.zoneAt(cell)]
 	m := match{position: float64(cell) * p.cellSize(), arrival: float64(sv.times[cell]), resolution: z.echo.width / z.sooner}
 	m.time = m.arrival - z.arrival - z.later*(m.position-z.middle)
-	m.merged = p.merged(z, m.position)
+	m.merged = p.isolated && (p.length-m.position)*z.sooner < 5*z.direct.width
+	byShape := p.byShape(sv, z, m.position)
 	best := m
 	best.score = math.Inf(-1)
 	for range 5 {
@@ -65,8 +64,8 @@ func (p *patterns) refine(y []float64, sv *survey, cell int) match {
 		model, slope, by := p.scratch.model[:len(y)], p.scratch.slope[:len(y)], p.scratch.by[:len(y)]
 		energy, cross := floats.Dot(model, model), floats.Dot(model, y)
 		m.charge, m.score = cross/energy, cross*cross/energy
-		if direct := p.scratch.direct[:len(y)]; !m.merged {
-			m.score += sv.firsts[zone] - math.Pow(floats.Dot(direct, y), 2)/floats.Dot(direct, direct)
+		if !byShape {
+			m.score += sv.allowance(sv.unexplained(func(i int) float64 { return m.charge * model[i] }))
 		}
 		if !(m.score > best.score) {
 			m.position, m.time = (m.position+best.position)/2, (m.time+best.time)/2
@@ -82,7 +81,7 @@ func (p *patterns) refine(y []float64, sv *survey, cell int) match {
 		// At an open end the pattern changes only as the square of the distance,
 		// which bounds an error that the slope alone would call endless.
 		m.sigma = 1 / (math.Abs(m.charge) * math.Sqrt(slopeEnergy))
-		if p.length-m.position < 2*m.resolution && p.isolated {
+		if m.merged {
 			m.sigma = min(m.sigma, 2*m.resolution/math.Sqrt(math.Sqrt(m.score)))
 		}
 		best = m
@@ -124,16 +123,15 @@ func (p *patterns) candidates(y []float64, sv *survey, bonus func(position float
 			left[i] = math.Inf(-1)
 		}
 	}
+	// The best goes last, so that it stands where two are close.
+	slices.SortFunc(found, func(a, b match) int { return cmp.Compare(a.score, b.score) })
+	surveyed := slices.Clone(sv.scores)
 	for _, m := range found {
-		cell := p.cellAt(m.position)
-		reach := int(2*m.resolution/p.cellSize()) + 1
+		cell, reach := p.cellAt(m.position), int(2*m.resolution/p.cellSize())+1
 		for i := max(cell-reach, 0); i < min(cell+reach+1, len(left)); i++ {
-			sv.scores[i] = min(sv.scores[i], float32(m.score))
+			sv.scores[i] = min(surveyed[i], float32(m.score))
 		}
-	}
-	for _, m := range found {
-		cell := p.cellAt(m.position)
-		sv.scores[cell] = max(sv.scores[cell], float32(m.score))
+		sv.scores[cell] = float32(m.score)
 	}
 	return found
 }

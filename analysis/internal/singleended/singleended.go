@@ -42,7 +42,8 @@ type Pulse struct {
 	Systematic float64
 	Charge     float64 // C, with its polarity
 	SNR        float64 // of the first pulse, in σ
-	// Ambiguous is set when the mirror position, as far from the other end, fits too.
+	// Ambiguous is set when the mirror position, as far from the other end, fits too,
+	// or when without a calibrator the echoes could be read in two ways.
 	Ambiguous bool
 }
 
@@ -106,6 +107,7 @@ func (a *Analyser) Add(r *analysis.Record) ([]Pulse, error) {
 	var events []*event
 	for _, s := range stretches {
 		events = append(events, p.separate(s, &a.sites, a.threshold)...)
+		a.heard, a.foreign = a.heard+s.intruders, a.foreign+s.intruders
 	}
 	placed := a.sites.place(p, events)
 	var pulses []Pulse
@@ -139,6 +141,9 @@ func (a *Analyser) report(e *event, at placing) Pulse {
 	if left := r.length - at.position; left < 2*at.resolution {
 		shape += 0.4 * (2*at.resolution - left)
 	}
+	if a.taughtBy == discharge {
+		shape += 0.005 * r.length
+	}
 	pulse := Pulse{
 		Time:       e.stretch.offset + (float64(e.start())+at.arrival)*r.step(),
 		Position:   at.position,
@@ -146,7 +151,7 @@ func (a *Analyser) report(e *event, at placing) Pulse {
 		Systematic: math.Hypot(shape, 2*math.Hypot(at.borrowed, r.velocityError(a.calibration, at.position))),
 		Charge:     at.charge * nanocoulomb / cmp.Or(a.calibration.size, 1),
 		SNR:        e.SNR,
-		Ambiguous:  at.ambiguous,
+		Ambiguous:  at.ambiguous || a.calibration.contested,
 	}
 	if a.end == analysis.B {
 		pulse.Position = r.length - at.position

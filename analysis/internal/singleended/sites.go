@@ -78,9 +78,9 @@ type placing struct {
 // quite fit it.
 func (e *event) temper() float64 { return 1 + e.echoMisfit/(2*decisiveScore) }
 
-// alone reports whether an event's own echoes leave one place for it, or that
+// isSure reports whether an event's own echoes leave one place for it, or that
 // place and its mirror image.
-func (p *patterns) alone(e *event) (sure, ambiguous bool) {
+func (p *patterns) isSure(e *event) (sure, ambiguous bool) {
 	if e.doubtful || e.best.sigma > 0.01*p.length {
 		return false, false
 	}
@@ -128,7 +128,7 @@ func (s *sites) place(p *patterns, events []*event) map[*event]placing {
 	placed := map[*event]placing{}
 	var rest []unsure
 	for _, e := range events {
-		switch sure, ambiguous := p.alone(e); {
+		switch sure, ambiguous := p.isSure(e); {
 		case e.isForeign:
 			s.foreign = min(s.foreign+1, maxWeight)
 		case e.misfit > worstMisfit*e.best.score:
@@ -155,7 +155,7 @@ func (s *sites) place(p *patterns, events []*event) map[*event]placing {
 		}
 	}
 	for _, u := range rest {
-		if sure, _ := p.alone(u.event); sure {
+		if sure, _ := p.isSure(u.event); sure {
 			placed[u.event] = placing{match: u.best, ambiguous: true}
 		}
 	}
@@ -197,7 +197,7 @@ func (s *sites) discover(p *patterns, events []unsure) bool {
 	for _, u := range events {
 		for i, z := range p.zones {
 			// Only an echo counts, not a shape that suits the whole zone.
-			otherwise := max(u.odds(u.firsts[i]), u.mean, u.odds(u.foreign))
+			otherwise := max(u.odds(u.alone[i]+u.allowance(u.left[i])), u.mean, u.odds(u.foreign))
 			for cell := z.from; cell < z.to; cell++ {
 				evidence[cell] += math.Log(1 - siteShare + siteShare*float64(u.likelihood[cell])/otherwise)
 			}

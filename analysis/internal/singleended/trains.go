@@ -48,17 +48,20 @@ type stretch struct {
 	samples []float64
 	// quietBefore is set when no pulse can have come shortly before it.
 	quietBefore bool
-	// fromOutside tells by the second sensor whether the pulse at an index came
-	// from behind this end. It is nil without that sensor.
-	fromOutside func(at int, width float64) bool
+	// With a second sensor, unfiltered is the first sensor's signal, and
+	// fromBehind tells whether its pulse at an index came from behind this end.
+	unfiltered []float64
+	fromBehind func(at int, width float64) bool
+	// intruders counts the pulses that did.
+	intruders int
 	// deaf lists the ranges of samples that the unit's own injections fill.
 	deaf [][2]int
 }
 
 // detect returns every pulse in a stretch, first pulses and echoes alike.
-func (p *patterns) detect(s *stretch) []filterbank.Detection {
-	x := make([]float32, len(s.samples))
-	for i, v := range s.samples {
+func (p *patterns) detect(s *stretch, samples []float64) []filterbank.Detection {
+	x := make([]float32, len(samples))
+	for i, v := range samples {
 		x[i] = float32(v)
 	}
 	found := p.bank.Detect(nil, analysis.Trace{Interval: 1, Samples: x}.Record())
@@ -94,20 +97,22 @@ type separator struct {
 	stretch   *stretch
 	sites     *sites
 	threshold float64
-	// explained is the sum of the trains subtracted, and shadow the strongest
-	// first pulse whose train covers each sample.
+	// explained is the sum of the trains subtracted, and shadow the strength
+	// in σ of what they may have left at each sample.
 	explained, shadow []float64
 }
 
 // separate returns the first pulses of a stretch in order of time.
 func (p *patterns) separate(s *stretch, known *sites, threshold float64) []*event {
 	sep := separator{p, s, known, threshold, make([]float64, len(s.samples)), make([]float64, len(s.samples))}
+	intrusions := p.intrusions(s)
+	copy(sep.shadow, intrusions)
 	var events []*event
-	for _, d := range inOrderOfWork(p.detect(s), p.trip) {
+	for _, d := range inOrderOfWork(p.detect(s, s.samples), p.trip) {
 		if e := (&event{Detection: d, stretch: s}); sep.standsOut(e) {
 			sep.explain(e)
 			for i := int(e.Time); i < min(int(e.Time)+2*p.horizon, len(sep.shadow)); i++ {
-				sep.shadow[i] = max(sep.shadow[i], e.SNR)
+				sep.shadow[i] = max(sep.shadow[i], trainLeftover*e.SNR)
 			}
 			events = append(events, e)
 		}
@@ -121,6 +126,7 @@ func (p *patterns) separate(s *stretch, known *sites, threshold float64) []*even
 	}
 	// Each was first read with the later ones still in its pattern.
 	clear(sep.shadow)
+	copy(sep.shadow, intrusions)
 	for _, e := range crowded {
 		sep.subtract(e, -1)
 		if e.train = nil; sep.standsOut(e) {
@@ -138,12 +144,33 @@ func (p *patterns) separate(s *stretch, known *sites, threshold float64) []*even
 	return events
 }
 
+// intrusions returns, at each sample, the strength of the latest pulses that the
+// second sensor shows to come from behind. Their echoes return from the cable,
+// and would pass for discharges. It is nil without that sensor.
+func (p *patterns) intrusions(s *stretch) []float64 {
+	if s.fromBehind == nil {
+		return nil
+	}
+	shadow := make([]float64, len(s.samples))
+	s.intruders = 0
+	for _, d := range p.detect(s, s.unfiltered) {
+		at, width := int(d.Time), p.widths[d.Template]
+		if d.SNR > shadow[min(at, len(shadow)-1)] && s.fromBehind(at, width) {
+			s.intruders++
+			for i := max(at-int(8*width), 0); i < min(at+2*p.horizon, len(shadow)); i++ {
+				shadow[i] = max(shadow[i], d.SNR)
+			}
+		}
+	}
+	return shadow
+}
+
 // standsOut reports whether a detection is more than what is left of other trains.
 func (s *separator) standsOut(e *event) bool {
 	t := s.templates[e.Template]
 	from := int(math.Round(e.Time - t.Origin))
 	left := math.Abs(floats.Dot(window(s.stretch.samples, from, len(t.Samples)), t.Samples))
-	return left > 0.85*firstShare*s.threshold+echoLeftover*s.beside(e)+trainLeftover*s.shadow[min(max(int(e.Time), 0), len(s.shadow)-1)]
+	return left > 0.85*firstShare*s.threshold+echoLeftover*s.beside(e)+s.shadow[min(max(int(e.Time), 0), len(s.shadow)-1)]
 }
 
 // beside returns the strength of the other trains at an event's first pulse.
@@ -173,8 +200,7 @@ func (s *separator) explain(e *event) {
 	e.best = slices.MaxFunc(e.matches, func(a, b match) int {
 		return cmp.Compare(a.score+s.sites.bonus(a.position), b.score+s.sites.bonus(b.position))
 	})
-	behind := s.stretch.fromOutside != nil && s.stretch.fromOutside(int(e.Time), width)
-	if e.isForeign = behind || e.foreign > e.best.score+s.sites.bonus(e.best.position); e.isForeign && e.outside != nil {
+	if e.isForeign = e.foreign > e.best.score+s.sites.bonus(e.best.position); e.isForeign {
 		e.train = e.outside()
 	} else {
 		e.train = s.trainOf(e.best)
