@@ -108,7 +108,11 @@ func (l *Locator) Add(c analysis.Capture) error {
 	if c.A == nil || c.B == nil {
 		add = l.addSingle
 	}
-	if err := add(c, duration); err != nil {
+	err := silent(c)
+	if err == nil {
+		err = add(c, duration)
+	}
+	if err != nil {
 		l.skipped, l.trouble = l.skipped+1, err.Error()
 		return nil
 	}
@@ -165,7 +169,7 @@ func (l *Locator) addPair(c analysis.Capture, duration float64) error {
 func (l *Locator) retime(pulse *Pulse, p *twoended.Pulse) bool {
 	cleaned := p.Clean()
 	pick, ok := cleaned.Pick(twoended.Method(l.settings.Method))
-	if !ok || math.Abs(pick.Position-p.Position) > max(0.1*l.circuit.Length(), 100) {
+	if !ok || math.Abs(pick.Position-p.Position) > max(0.04*l.circuit.Length(), 50) {
 		return false
 	}
 	pulse.TimeA, pulse.TimeB, pulse.Position = pick.Arrival[0], pick.Arrival[1], pick.Position

@@ -28,7 +28,8 @@ type Result struct {
 	// means that no discharge above SensitivityPC was found.
 	Reason   string   `json:"reason,omitempty"`
 	Warnings []string `json:"warnings"`
-	// SensitivityPC is the smallest charge that would be located at the worst place.
+	// SensitivityPC is the charge that is located half of the time at the worst
+	// place. It is zero when unknown, as with one end or with windowed records.
 	SensitivityPC float64 `json:"sensitivity_pc,omitempty"`
 
 	// Captures counts all that were added, and Skipped those that could not be used.

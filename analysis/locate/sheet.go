@@ -42,7 +42,7 @@ func (r Result) lead() string {
 	case r.Reason != "":
 		return "Cannot tell: " + r.Reason + "."
 	case len(r.Sites) == 0 && r.SensitivityPC > 0:
-		return "No PD site found. Discharges of " + charge(r.SensitivityPC) + " or more would have shown anywhere on the route."
+		return "No PD site found. At the worst place on the route, discharges show from about " + charge(r.SensitivityPC) + "."
 	case len(r.Sites) == 0:
 		return "No PD site found."
 	case len(r.Sites) == 1:

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
 )
@@ -75,4 +76,17 @@ func firstNotFinite(volts []float32) int {
 		}
 	}
 	return -1
+}
+
+// silent returns an error for a capture in which a sensor shows no signal at all.
+func silent(c analysis.Capture) error {
+	varies := func(w analysis.Window) bool {
+		return slices.ContainsFunc(w.Volts, func(v float32) bool { return v != w.Volts[0] })
+	}
+	for _, end := range ends {
+		if r := c.Record(end); r != nil && !slices.ContainsFunc(r.Windows, varies) {
+			return fmt.Errorf("the record from end %s holds no signal, not even noise; check the sensor and the channel", end)
+		}
+	}
+	return nil
 }

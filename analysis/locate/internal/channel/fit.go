@@ -233,6 +233,7 @@ func (f *fitter) finish() (*Model, error) {
 		return nil, errors.New("the network model cannot be fitted to the injected pulses")
 	}
 	residuals := f.residuals(m, nil)
+	var misfit [waveforms]float64
 	for w := range waveforms {
 		var missed, size float64
 		for k := range f.samples {
@@ -242,7 +243,9 @@ func (f *fitter) finish() (*Model, error) {
 			missed += share * ((r[0]*r[0]+r[1]*r[1])/(p.weight[w]*p.weight[w]) - p.variance[w])
 			size += share * power(p.value[w])
 		}
-		m.Misfit = max(m.Misfit, math.Sqrt(max(missed, 0)/size))
+		misfit[w] = math.Sqrt(max(missed, 0) / size)
 	}
+	// The two far pulses took one path, so what only one of them shows is mostly a stray pulse.
+	m.Misfit = max(misfit[0], misfit[1], 0.75*min(misfit[2], misfit[3])+0.25*max(misfit[2], misfit[3]))
 	return m, nil
 }

@@ -57,9 +57,19 @@ type End struct {
 	Listed []analysis.Injection
 }
 
+// search is the two records and what is known of the cable between them.
+type search struct {
+	ends [2]End
+	// expected is the travel time that the circuit suggests, and known the
+	// half trip of earlier captures or zero.
+	expected, known float64
+}
+
 // Find returns the first and the last exchange, or the only one. Expected is the
-// travel time that the circuit suggests. The error says what is missing.
-func Find(ends [2]End, expected float64) ([]Exchange, error) {
+// travel time that the circuit suggests, and known is the half trip of earlier
+// captures or zero. The error says what is missing.
+func Find(ends [2]End, expected, known float64) ([]Exchange, error) {
+	s := search{ends, expected, known}
 	var owns [2][][]filterbank.Detection
 	for e, end := range ends {
 		if owns[e] = end.injections(expected); len(owns[e]) == 0 {
@@ -70,9 +80,9 @@ func Find(ends [2]End, expected float64) ([]Exchange, error) {
 	var bestScore float64
 	for _, a := range owns[0] {
 		for _, b := range owns[1] {
-			found := match(ends, [2][]filterbank.Detection{a, b}, expected)
-			if s := score(found); s > bestScore {
-				best, bestScore = found, s
+			found := s.match([2][]filterbank.Detection{a, b})
+			if score := s.score(found); score > bestScore {
+				best, bestScore = found, score
 			}
 		}
 	}
@@ -82,14 +92,53 @@ func Find(ends [2]End, expected float64) ([]Exchange, error) {
 	return best, nil
 }
 
-// score prefers two exchanges to one, and strong pulses to their echoes.
-func score(exchanges []Exchange) float64 {
+// score prefers two exchanges to one, strong pulses to weak ones, pulses that
+// lead their echoes to those that follow, and the expected travel time.
+func (s search) score(exchanges []Exchange) float64 {
+	const each = 100 // more than the doubts can take away
 	var sum float64
 	for _, x := range exchanges {
 		a, b := x.Far[0].SNR, x.Far[1].SNR
-		sum += math.Log(x.Own[0].SNR*x.Own[1].SNR) + 2*math.Log(min(a, b)) + 0.3*math.Log(max(a, b))
+		sum += each + math.Log(x.Own[0].SNR*x.Own[1].SNR) + 2*math.Log(min(a, b)) + 0.3*math.Log(max(a, b))
+		sum -= 4*math.Abs(math.Log(x.HalfTrip(1)/s.expected)) + s.unfamiliar(x)
+		for e, end := range s.ends {
+			first, second := x.Own[e], x.Far[1-e]
+			// Only a short cable with unlike ends passes more than a unit sees of its own pulse.
+			sum -= 3 * max(math.Log(second.SNR/first.SNR)-0.5, 0)
+			if second.Time < first.Time {
+				first, second = second, first
+			}
+			// On a long cable the second may well come among the echoes of the first.
+			sum -= end.echoLike(first, 2.5*s.expected) + end.echoLike(second, min(2.5*s.expected, 8e-6))
+		}
+	}
+	if len(exchanges) == 2 {
+		// Pulses that merely happen to fit are seldom as alike as two injected ones.
+		first, last := exchanges[0], exchanges[1]
+		for e := range 2 {
+			sum -= min(10*math.Abs(math.Log(first.Far[e].SNR/last.Far[e].SNR)), 3)
+		}
+		wait := func(x Exchange) float64 { return x.Own[1].Time - x.Far[0].Time }
+		sum -= min(math.Abs(wait(first)-wait(last))/1.5e-6, 6)
 	}
 	return sum
+}
+
+// unfamiliar grows from zero as an exchange's half trip departs from the known one.
+func (s search) unfamiliar(x Exchange) float64 {
+	if s.known == 0 {
+		return 0
+	}
+	return min(math.Abs(x.HalfTrip(1)-s.known)/(30e-9+0.002*s.known), 8)
+}
+
+// echoLike grows from zero as something comparable comes within a time before
+// a detection. From a low impedance an echo returns up to twice as strong as its pulse.
+func (end End) echoLike(d filterbank.Detection, within float64) float64 {
+	for _, earlier := range strongest(between(end.Found, d.Time-within, d.Time-0.1e-6), 1) {
+		return min(1.5*math.Log1p(math.Pow(earlier.SNR/d.SNR/0.45, 8)), 8)
+	}
+	return 0
 }
 
 // injections returns the choices for a unit's first and last own pulse, or for its only one.
@@ -105,29 +154,27 @@ func (end End) injections(expected float64) [][]filterbank.Detection {
 		if len(own) == 0 {
 			return nil
 		}
-		return [][]filterbank.Detection{own, own[:1]}
+		return [][]filterbank.Detection{own, own[:1]}[:len(own)]
 	}
-	// Injected pulses are among the strongest, and alike.
-	const leastSNR, most = 20, 4
+	// Injected pulses are among the strongest, alike, and far apart.
+	const leastSNR, most = 20, 16
+	top := slices.DeleteFunc(strongest(end.Found, 96), func(d filterbank.Detection) bool { return d.SNR < leastSNR })
 	var choices [][]filterbank.Detection
-	top := slices.DeleteFunc(strongest(end.Found, 48), func(d filterbank.Detection) bool { return d.SNR < leastSNR })
-	for _, d := range top {
-		first, last := d, d
-		for _, other := range top {
-			if alike(d, other, 0.06) && other.Time < first.Time {
-				first = other
-			} else if alike(d, other, 0.06) && other.Time > last.Time {
-				last = other
+	for _, first := range top {
+		for _, last := range top {
+			if last.Time-first.Time > 4*expected && alike(first, last, 0.08) {
+				choices = append(choices, []filterbank.Detection{first, last})
 			}
 		}
-		pair := []filterbank.Detection{first, last}
-		known := slices.ContainsFunc(choices, func(c []filterbank.Detection) bool { return slices.Equal(c, pair) })
-		if last.Time-first.Time > 4*expected && !known && len(choices) < most {
-			choices = append(choices, pair)
-		}
 	}
-	if len(top) > 0 {
-		choices = append(choices, top[:1])
+	merit := func(pair []filterbank.Detection) float64 {
+		apart, unlike := pair[1].Time-pair[0].Time, (pair[1].SNR-pair[0].SNR)/(0.015*pair[0].SNR+2)
+		return pair[0].SNR * math.Pow(apart, 4) / (1 + unlike*unlike)
+	}
+	slices.SortStableFunc(choices, func(a, b []filterbank.Detection) int { return cmp.Compare(merit(b), merit(a)) })
+	choices = choices[:min(len(choices), most)]
+	for _, d := range top[:min(len(top), 3)] {
+		choices = append(choices, []filterbank.Detection{d})
 	}
 	return choices
 }
@@ -137,19 +184,25 @@ func alike(a, b filterbank.Detection, share float64) bool {
 }
 
 // match finds the far pulses that go with each end's own.
-func match(ends [2]End, own [2][]filterbank.Detection, expected float64) []Exchange {
+func (s search) match(own [2][]filterbank.Detection) []Exchange {
 	if len(own[0]) != len(own[1]) {
 		return nil
 	}
 	wait := maxWait
 	if len(own[0]) == 2 {
-		wait = min(wait, (own[0][1].Time-own[0][0].Time)/2)
+		a, b := own[0][1].Time-own[0][0].Time, own[1][1].Time-own[1][0].Time
+		// A unit answers after about the same wait each time.
+		if math.Abs(a-b) > MaxDrift*a+100e-6 {
+			return nil
+		}
+		wait = min(wait, a/2)
 	}
-	firsts := candidates(ends, own[0][0], own[1][0], wait, expected)
+	firsts := s.candidates(own[0][0], own[1][0], wait)
 	var best []Exchange
+	var bestScore float64
 	consider := func(exchanges ...Exchange) {
-		if score(exchanges) > score(best) {
-			best = exchanges
+		if score := s.score(exchanges); score > bestScore {
+			best, bestScore = exchanges, score
 		}
 	}
 	if len(own[0]) == 1 {
@@ -158,7 +211,7 @@ func match(ends [2]End, own [2][]filterbank.Detection, expected float64) []Excha
 		}
 		return best
 	}
-	for _, last := range candidates(ends, own[0][1], own[1][1], wait, expected) {
+	for _, last := range s.candidates(own[0][1], own[1][1], wait) {
 		for _, first := range firsts {
 			if agree(first, last) {
 				consider(first, last)
@@ -170,33 +223,29 @@ func match(ends [2]End, own [2][]filterbank.Detection, expected float64) []Excha
 
 // agree reports whether two exchanges went through one cable between two steady clocks.
 func agree(first, last Exchange) bool {
-	rate, slack := Rate(first, last), 0.4e-6
-	for e := range 2 {
-		// A discharge may have fallen on one of them.
-		if !alike(first.Far[e], last.Far[e], 0.35) {
-			return false
-		}
-		slack += 4 * first.Far[e].Jitter
+	// A discharge may have fallen on one of them.
+	if !alike(first.Far[0], last.Far[0], 0.4) || !alike(first.Far[1], last.Far[1], 0.4) {
+		return false
 	}
-	return math.Abs(rate-1) < MaxDrift && math.Abs(first.HalfTrip(rate)-last.HalfTrip(rate)) < slack
+	rate, slack := Rate(first, last), 0.15e-6+4*(first.Far[0].Jitter+first.Far[1].Jitter)
+	return math.Abs(rate-1) < MaxDrift && math.Abs(first.HalfTrip(rate)-last.HalfTrip(rate)) < slack+0.004*first.HalfTrip(rate)
 }
 
 // candidates lists the exchanges that two own pulses could belong to.
-func candidates(ends [2]End, a, b filterbank.Detection, wait, expected float64) []Exchange {
-	const (
-		most = 24
-		// quickest is the least time in which a unit answers.
-		quickest = 1e-6
-	)
+func (s search) candidates(a, b filterbank.Detection, wait float64) []Exchange {
+	// Among thick discharges the far pulse need not be the strongest, so the
+	// usual waits are searched apart from the long ones.
+	const most, quickest, usual = 24, 1e-6, 150e-6
 	var found []Exchange
 	own := [2]filterbank.Detection{a, b}
 	for leader := range 2 {
 		// The follower hears before it injects. That tells an exchange from the
 		// two echoes of one junction, which also add up to a round trip.
 		follower := 1 - leader
-		for _, heard := range strongest(between(ends[follower].Found, own[follower].Time-wait, own[follower].Time-quickest), most) {
-			due := own[leader].Time + own[follower].Time - heard.Time
-			for _, answer := range strongest(between(ends[leader].Found, due+2*shortest*expected, due+2*longest*expected), most/4) {
+		before, at := s.ends[follower].Found, own[follower].Time
+		for _, heard := range slices.Concat(strongest(between(before, at-min(wait, usual), at-quickest), most), strongest(between(before, at-wait, at-usual), most/2)) {
+			due := own[leader].Time + at - heard.Time
+			for _, answer := range strongest(between(s.ends[leader].Found, due+2*shortest*s.expected, due+2*longest*s.expected), most/2) {
 				x := Exchange{Own: own}
 				x.Far[leader], x.Far[follower] = heard, answer
 				if x.reciprocal() {

@@ -55,7 +55,7 @@ func (t *Tally) Survey(least int) *Survey {
 		case host != nil:
 			host.add(g.moments)
 			host.cells = append(host.cells, g.cells...)
-		case outlier || g.count < least || t.echoes(g):
+		case outlier || g.count < least || t.echoes(g) || len(found) > 0 && t.mispaired(g, found[0]):
 			continue
 		// Whoever asks for sites of one or two pulses has accepted chance.
 		case least >= 3 && !t.standsOut(g, max(density, t.flank(g, &inSite))):
@@ -151,11 +151,22 @@ func (t *Tally) neighbour(found []*group, g *group) (host *group, outlier bool) 
 	return nil, outlier
 }
 
+// crowding returns the chance that a discharge falls in the wake of another pulse.
+func (t *Tally) crowding() float64 {
+	// Discharges gather in part of the mains cycle.
+	const gathering = 2.5
+	return gathering * t.shaded / floats.Sum(t.recorded[:])
+}
+
+// mispaired reports whether a group is so small that it could be the echoes of
+// those of the largest site's pulses that were lost in the wake of others.
+func (t *Tally) mispaired(g, largest *group) bool {
+	return float64(g.count) < 0.08*min(t.crowding(), 1)*float64(largest.count)
+}
+
 // echoes reports whether a group's pulses follow stronger ones far more often than by chance.
 func (t *Tally) echoes(g *group) bool {
-	// Discharges crowd into part of the mains cycle.
-	const crowding = 4
-	chance := crowding * t.shaded / floats.Sum(t.recorded[:])
+	chance := t.crowding()
 	if chance >= 0.7 || float64(g.followers) < 0.75*float64(g.count) {
 		return false
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/locate/internal/channel"
 	"github.com/pdstation/pdstation/analysis/locate/internal/wave"
 )
@@ -26,7 +27,9 @@ type atlas struct {
 	outside [2]*node
 	// widest is the longest that a pulse stays above half its height.
 	widest float64
-	wakes  *wakes
+	// stations are the delays from A to both ends and to each junction that is more than a joint.
+	stations []float64
+	wakes    *wakes
 }
 
 // place is a point in a section. A junction has one on either side.
@@ -51,8 +54,8 @@ type node struct {
 // lag returns how much later the pulse reaches A than B.
 func (n *node) lag() float64 { return n.arrival[0] - n.arrival[1] }
 
-func newAtlas(m *channel.Model, p *probe, interval, top float64) *atlas {
-	a := &atlas{model: m, probe: p, grid: m.Grid(len(p.window), interval, top), interval: interval}
+func newAtlas(c analysis.Circuit, m *channel.Model, p *probe, interval, top float64) *atlas {
+	a := &atlas{model: m, probe: p, grid: m.Grid(len(p.window), interval, top), interval: interval, stations: []float64{0}}
 	var total float64
 	for i := range m.Sections() {
 		length, _ := m.Section(i)
@@ -71,6 +74,9 @@ func newAtlas(m *channel.Model, p *probe, interval, top float64) *atlas {
 			a.places = append(a.places, place{i, offset, start.position + offset, start.delay + offset/velocity})
 		}
 		start = a.places[len(a.places)-1]
+		if kind := c.Sections[i].Then.Kind; i == m.Sections()-1 || kind != "" && kind != analysis.Joint && kind != analysis.Earthed {
+			a.stations = append(a.stations, start.delay)
+		}
 	}
 	a.nodes = make([]*node, len(a.places))
 	for _, i := range a.marks {
@@ -149,6 +155,16 @@ func (a *atlas) mark(lag float64) (int, float64) {
 func (a *atlas) near(lag float64) int {
 	i, share := a.mark(lag)
 	return a.marks[i] + int(math.Round(share*float64(a.marks[i+1]-a.marks[i])))
+}
+
+// overlap runs from one, for a place at a station or an end, to zero for one whose echo from there comes apart.
+func (a *atlas) overlap(i int) float64 {
+	nearest := math.Inf(1)
+	for _, delay := range a.stations {
+		nearest = min(nearest, math.Abs(delay-a.places[i].delay))
+	}
+	n := a.node(i)
+	return max(1-nearest/max(n.width[0], n.width[1]), 0)
 }
 
 // balance returns the logarithm of a node's signal-to-noise ratio at A over that at B.

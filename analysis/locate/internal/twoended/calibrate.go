@@ -1,6 +1,7 @@
 package twoended
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -20,6 +21,10 @@ type reference struct {
 	// tripSum over exchanges is the mean half trip.
 	tripSum   float64
 	exchanges int
+	// ownSize is the multiple of own that the first pulses had.
+	ownSize [2]float64
+	// changed counts the exchanges in a row whose half trip was too long, or if negative too short.
+	changed int
 	// refusal is why the model that was fitted cannot be used, or nil.
 	refusal error
 }
@@ -44,12 +49,17 @@ func (en *Engine) calibrate(exchanges []clock.Exchange, rate float64) error {
 	}
 	en.probe.weigh(en.ends[0].noise, en.ends[1].noise)
 	flipped := en.orient(exchanges[0])
-	first := en.reference == nil || flipped || !en.retime(exchanges, rate)
+	first := en.reference == nil || flipped || !en.retime(exchanges) || en.reference.outdated(exchanges, rate)
 	if first {
 		en.newReference(exchanges[0])
-		en.retime(exchanges, rate)
+		en.retime(exchanges)
 	}
 	r := en.reference
+	for _, x := range exchanges {
+		if !first && math.Abs(x.HalfTrip(rate)-r.halfTrip()) > 100e-9+0.005*r.halfTrip() {
+			return errors.New("other pulses have disturbed the injected ones, so the clocks cannot be synchronised")
+		}
+	}
 	if r.exchanges >= exchangesToRefine {
 		return r.refusal
 	}
@@ -90,54 +100,58 @@ func (en *Engine) newReference(x clock.Exchange) {
 		for e := range waves {
 			// The pulse alone, so that no stray one near it becomes part of the reference.
 			w, _ := en.ends[e].cleaned(at[e].Time, 1e-6+2*en.atlas.widest, 2e-6+5*en.atlas.widest)
-			waves[e] = faded(w)
+			w.Fade()
+			waves[e] = w
 		}
 		return en.probe.shapes(waves)
 	}
 	en.reference.own, en.reference.far = shapes(own), shapes(far)
 }
 
-// faded brings the first and last fifth of a wave smoothly to zero.
-func faded(w wave.Wave) wave.Wave {
-	n := len(w.Samples) / 5
-	for i := range n {
-		gain := (1 - math.Cos(math.Pi*float64(i)/float64(n))) / 2
-		w.Samples[len(w.Samples)-1-i] *= gain
-		if i < w.Zero/2 {
-			w.Samples[i] *= (1 - math.Cos(math.Pi*float64(i)/float64(min(n, w.Zero/2)))) / 2
-		}
-	}
-	return w
-}
-
 // retime moves each pulse's time to where the reference fits it best. It reports
-// whether the reference still holds: a cable that has warmed, or a unit that has
-// been set differently, changes every exchange.
-func (en *Engine) retime(exchanges []clock.Exchange, rate float64) (holds bool) {
+// whether the own pulses still have their size.
+func (en *Engine) retime(exchanges []clock.Exchange) (sameSize bool) {
 	r := en.reference
 	var seen [2]sighting
 	for i := range exchanges {
-		x := &exchanges[i]
-		own, far := seenAt(x)
-		same := true
-		for kind, at := range [2][2]*filterbank.Detection{own, far} {
-			shapes := [2]*[2]shape{&r.own, &r.far}[kind]
-			en.probe.look(&seen, &en.ends, [2]float64{at[0].Time, at[1].Time})
+		own, far := seenAt(&exchanges[i])
+		var size [2]float64
+		for kind, at := range [2][2]*filterbank.Detection{far, own} {
+			shapes := [2]*[2]shape{&r.far, &r.own}[kind]
+			en.probe.look(&seen, &en.ends, [2]float64{at[0].Time, at[1].Time}, [2]float64{})
 			for e, d := range at {
 				m := en.probe.hunt(e, &seen[e], &shapes[e], d.Time-seen[e].time, 1)
-				d.Time, d.Jitter = seen[e].time+m.late, m.jitter
-				if r.exchanges == 0 && i == 0 {
-					shapes[e].usual = m.size
-				}
-				same = same && math.Abs(m.size/shapes[e].usual-1) < 0.12+6/max(m.snr, 1)
+				d.Time, d.Jitter, size[e] = seen[e].time+m.late, m.jitter, m.size
 			}
 		}
-		if r.exchanges > 0 {
-			allowed := max(4*math.Hypot(x.Far[0].Jitter, x.Far[1].Jitter), 4e-4*r.halfTrip(), 4e-9)
-			holds = holds || same && math.Abs(x.HalfTrip(rate)-r.halfTrip()) < allowed
+		if r.ownSize == [2]float64{} {
+			r.ownSize = size
 		}
+		sameSize = sameSize || math.Abs(size[0]/r.ownSize[0]-1) < 0.12 && math.Abs(size[1]/r.ownSize[1]-1) < 0.12
 	}
-	return holds
+	return sameSize
+}
+
+// outdated reports whether the cable's travel time has changed, as it does with
+// temperature. A stray pulse shifts an exchange too, but not all of them alike.
+func (r *reference) outdated(exchanges []clock.Exchange, rate float64) bool {
+	const persistent = 6 // exchanges
+	var changes []float64
+	for _, x := range exchanges {
+		allowed := max(4*math.Hypot(x.Far[0].Jitter, x.Far[1].Jitter), 4e-4*r.halfTrip(), 4e-9)
+		change := (x.HalfTrip(rate) - r.halfTrip()) / allowed
+		switch {
+		case change > 1:
+			r.changed = max(r.changed, 0) + 1
+		case change < -1:
+			r.changed = min(r.changed, 0) - 1
+		default:
+			r.changed = 0
+		}
+		changes = append(changes, change)
+	}
+	sudden := len(changes) == 2 && math.Abs(changes[0]) > 3 && math.Abs(changes[0]-changes[1]) < 1
+	return sudden || max(r.changed, -r.changed) >= persistent
 }
 
 // take cuts out the four waveforms of an exchange. Each ends before the next pulse in its record.
@@ -214,6 +228,9 @@ func (en *Engine) fit(first bool) (err error) {
 	}
 	if err := en.plausible(model.Travel(), mostVelocityError); err != nil {
 		return err
+	}
+	if model.Misfit > noFit {
+		return errors.New("the injected pulses look nothing like what the circuit file suggests; check its ends, its stations and its sensor, and run the commissioning checks")
 	}
 	newTemplates := !en.atlas.model.Fitted()
 	en.adopt(model, newTemplates)

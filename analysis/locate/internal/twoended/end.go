@@ -82,13 +82,13 @@ func (e *end) raw(at, before, after float64) (volts []float32, first int) {
 // cleaned returns the signal around a time without carriers, with the sensor
 // facing the right way. What the record lacks is zero; kept says how far it reaches.
 func (e *end) cleaned(at, before, after float64) (w wave.Wave, kept float64) {
-	const quiet = 8e-6 // on either side, in which to fit the carriers
+	const quiet = 16e-6 // on either side, in which to fit the carriers
 	interval := e.record.Interval
 	w = wave.Wave{Interval: interval, Zero: int(math.Round(before / interval))}
 	w.Samples = make([]float64, w.Zero+int(math.Round(after/interval)))
 	volts, first := e.raw(at, before+quiet, after+quiet)
 	whole := math.Floor(at / interval)
-	moved := wave.Advance(e.noise.Clean(nil, volts), at/interval-whole)
+	moved := wave.Advance(wave.Strip(volts, e.noise), at/interval-whole)
 	for i := range w.Samples {
 		if j := int(whole) + i - w.Zero - first; j >= 0 && j < len(moved) {
 			w.Samples[i] = e.sign() * moved[j]

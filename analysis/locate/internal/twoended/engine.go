@@ -44,7 +44,8 @@ type Engine struct {
 	reference *reference
 	timing    *timing
 	// rate is B's clock over A's when that was last measured, or zero.
-	rate float64
+	rate   float64
+	haunts haunts
 }
 
 // Outcome is what one capture showed.
@@ -139,7 +140,7 @@ func (en *Engine) load(a, b *analysis.Record) error {
 
 // adopt puts a model to use. A slight refinement keeps the templates.
 func (en *Engine) adopt(m *channel.Model, newTemplates bool) {
-	en.atlas = newAtlas(m, en.probe, en.interval, en.top)
+	en.atlas = newAtlas(en.circuit, m, en.probe, en.interval, en.top)
 	en.timing = newTiming(en, m)
 	for e := range en.ends {
 		if end := &en.ends[e]; newTemplates {

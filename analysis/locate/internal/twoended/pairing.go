@@ -15,11 +15,13 @@ type heard struct {
 	end  int
 	at   float64 // on A's clock
 	sign float64 // with the sensor facing the right way
-	// shade is the square of the most that stronger pulses' echoes could give here, in σ.
-	shade float64
-	// follows is set within a round trip after a much stronger pulse.
+	// echo is the square of the most that the model's echoes of stronger pulses
+	// could give here, in σ. Shade adds the allowance for all else in their wakes.
+	echo, shade float64
+	// follows is set in the wake of a much stronger pulse.
 	follows bool
-	taken   bool
+	// taken is set once it is part of a pair, and alone once it has found no partner.
+	taken, alone bool
 }
 
 // pairing sorts one capture's detections into discharges, outside pulses and echoes.
@@ -33,6 +35,8 @@ type pairing struct {
 	// popular counts the possible pairs by lag.
 	popular []float32
 	seen    [2]sighting
+	// lone are the pulses that found no partner, strongest first.
+	lone    []*heard
 	out     Outcome
 	clipped bool
 }
@@ -81,7 +85,9 @@ func (p *pairing) setAside(exchanges []clock.Exchange) {
 // cast shades the detections that could be echoes of a pulse.
 func (p *pairing) cast(w *wake, at, snr [2]float64) {
 	trip := 2.2*p.atlas.model.Travel() + 3e-6
-	p.out.Shaded += trip / (float64(p.ends[0].record.Length) * p.interval)
+	if min(snr[0], snr[1]) > 0 {
+		p.out.Shaded += trip / (float64(p.ends[0].record.Length) * p.interval)
+	}
 	for e := range 2 {
 		later := p.from(e, at[e]-wakeLead)
 		for i := range later {
@@ -90,9 +96,10 @@ func (p *pairing) cast(w *wake, at, snr [2]float64) {
 			if step >= len(w[e]) {
 				break
 			}
-			echo := snr[e] * float64(w[e][max(step, 0)])
-			h.shade += echo * echo
-			h.follows = h.follows || h.at > at[e] && h.at < at[e]+trip && snr[e] > 2.5*h.SNR
+			r := w[e][max(step, 0)]
+			echo, all := snr[e]*float64(r.echo), snr[e]*float64(r.echo+r.stray)
+			h.echo, h.shade = h.echo+echo*echo, h.shade+all*all
+			h.follows = h.follows || all > 0.2*h.SNR || h.at < at[e]+trip && snr[e] > 2.5*h.SNR
 		}
 	}
 }
@@ -102,13 +109,13 @@ const echoMargin = 1.6
 
 // free reports whether a detection is neither used nor explained by echoes.
 func (p *pairing) free(h *heard) bool {
-	return !h.taken && h.SNR-echoMargin*math.Sqrt(h.shade) > weakerShare*p.Threshold-0.5
+	return !h.taken && !h.alone && h.SNR-echoMargin*math.Sqrt(h.shade) > weakerShare*p.Threshold-0.5
 }
 
 // doubtful reports whether a detection may be an echo but need not be. It can
 // be the partner of a pulse that is certain.
 func (p *pairing) doubtful(h *heard) bool {
-	return !h.taken && !p.free(h) && h.SNR > 0.6*math.Sqrt(h.shade)
+	return !h.taken && !h.alone && !p.free(h) && h.SNR > 0.6*math.Sqrt(h.echo)
 }
 
 func (p *pairing) run() Outcome {
@@ -125,15 +132,46 @@ func (p *pairing) run() Outcome {
 		return cmp.Or(cmp.Compare(b.SNR, a.SNR), cmp.Compare(a.at, b.at), a.end-b.end)
 	})
 	for _, h := range order {
-		if p.free(h) && !p.pair(h, p.free) && (h.SNR < 2*p.Threshold || !p.pair(h, p.doubtful)) {
-			p.leaveUnpaired(h)
+		if p.free(h) {
+			p.settle(p.forerunner(h))
+			p.settle(h)
 		}
 	}
+	p.recover()
 	slices.SortFunc(p.out.Pulses, func(a, b Pulse) int { return cmp.Compare(a.Arrival[0], b.Arrival[0]) })
+	if crowded := 200; len(p.out.Pulses) > crowded && 8*p.out.Unpaired > len(p.out.Pulses) {
+		p.out.Warnings = append(p.out.Warnings, "Pulses come so thickly that some hide others. Counts are too low, median charges too high, and a minor site may be missed.")
+	}
 	if p.clipped {
 		p.out.Warnings = append(p.out.Warnings, "Some discharges exceed the converter's range. Their positions are less certain and their charges may be too low.")
 	}
 	return p.out
+}
+
+// settle pairs a detection if it is free, or else leaves it alone.
+func (p *pairing) settle(h *heard) {
+	if !p.free(h) || p.pair(h, p.free) {
+		return
+	}
+	if certain := h.SNR > 1.5*p.Threshold+3*math.Sqrt(h.shade); !certain || !p.pair(h, p.doubtful) {
+		p.leaveUnpaired(h)
+	}
+}
+
+// forerunner returns the detection of which another could be the far end's echo,
+// or else that one itself. On a cable with little loss such an echo is up to
+// twice the pulse that began it.
+func (p *pairing) forerunner(h *heard) *heard {
+	trip := p.atlas.outside[1].lag() - p.atlas.outside[0].lag()
+	earlier := p.from(h.end, h.at-trip-p.zone)
+	for i := range earlier {
+		if first := &earlier[i]; first.at > h.at-trip+p.zone {
+			break
+		} else if first.at < h.at && first.SNR > 0.45*h.SNR && p.free(first) {
+			return first
+		}
+	}
+	return h
 }
 
 // option is a possible pair, with the logarithm of its plausibility.
@@ -240,20 +278,25 @@ func (p *pairing) pair(h *heard, usable func(*heard) bool) bool {
 	return false
 }
 
-// explains reports whether a pair, if it is a discharge, would leave an echo like a detection.
+// explains reports whether a pair would leave an echo like a detection.
 func (p *pairing) explains(o option, h *heard) bool {
 	first := o.heard[h.end]
-	if first.at >= h.at || o.heard[0].sign != o.heard[1].sign || first.SNR < 0.6*h.SNR {
+	if first.at >= h.at || first.SNR < 0.6*h.SNR {
 		return false
 	}
-	w := p.atlas.wakes.discharge(p.atlas.near(o.lag()))[h.end]
+	var w *wake
+	if o.heard[0].sign == o.heard[1].sign {
+		w = p.atlas.wakes.discharge(p.atlas.near(o.lag()))
+	} else {
+		w = p.atlas.wakes.outside(p.behind(o.lag()))
+	}
 	step := int((h.at - first.at + wakeLead) / wakeStep)
-	return step < len(w) && h.SNR < echoMargin*first.SNR*float64(w[step])+2
+	return step < len(w[h.end]) && h.SNR < echoMargin*first.SNR*float64(w[h.end][step].echo)+2
 }
 
 // try decides whether a pair is a discharge or an outside pulse, and books it if so.
 func (p *pairing) try(o option) bool {
-	p.probe.look(&p.seen, &p.ends, [2]float64{o.heard[0].Time, o.heard[1].Time})
+	p.probe.look(&p.seen, &p.ends, [2]float64{o.heard[0].Time, o.heard[1].Time}, [2]float64{})
 	e := p.behind(o.lag())
 	found, inside := p.locate(o, e >= 0)
 	if e >= 0 && p.fromOutside(o, e, found, inside) {
@@ -264,38 +307,41 @@ func (p *pairing) try(o option) bool {
 		}
 		return true
 	}
-	if !inside {
-		return false
+	if inside {
+		p.accept(o, found)
 	}
+	return inside
+}
+
+func (p *pairing) accept(o option, found location) {
 	pulse := p.describe(o, found)
 	p.out.Pulses = append(p.out.Pulses, pulse)
 	p.book(o, p.atlas.wakes.discharge(found.place))
 	for _, h := range o.heard {
-		t := p.ends[h.end].library.Active[h.Template]
-		t.Inside, t.PositionSum = t.Inside+1, t.PositionSum+pulse.Position
+		if h.Template >= 0 {
+			t := p.ends[h.end].library.Active[h.Template]
+			t.Inside, t.PositionSum = t.Inside+1, t.PositionSum+pulse.Position
+		}
 	}
-	return true
+	p.haunts.add(found.place, len(p.atlas.places))
 }
 
 func (p *pairing) book(o option, w *wake) {
 	for _, h := range o.heard {
-		h.taken, p.ends[h.end].lessons = true, append(p.ends[h.end].lessons, h.Detection)
+		if h.taken = true; h.Template >= 0 {
+			p.ends[h.end].lessons = append(p.ends[h.end].lessons, h.Detection)
+		}
 	}
 	p.cast(w, [2]float64{o.heard[0].at, o.heard[1].at}, [2]float64{o.heard[0].SNR, o.heard[1].SNR})
 }
 
 // leaveUnpaired takes a lone pulse to have come from behind its own end.
 func (p *pairing) leaveUnpaired(h *heard) {
-	h.taken = true
-	// Noise alone now and then just passes the threshold.
-	if h.SNR < 1.3*p.Threshold {
-		return
-	}
-	end := &p.ends[h.end]
-	p.out.Unpaired++
-	end.library.Active[h.Template].Other++
-	end.lessons = append(end.lessons, h.Detection)
+	p.lone = append(p.lone, h)
 	var snr [2]float64
 	snr[h.end] = h.SNR
+	before := *h
 	p.cast(p.atlas.wakes.outside(h.end), [2]float64{h.at, h.at}, snr)
+	*h = before
+	h.alone = true
 }

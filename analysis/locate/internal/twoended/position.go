@@ -106,7 +106,7 @@ func (p *pairing) consistent(o option, l location) bool {
 		return true
 	}
 	allowed := 0.65 + 2*p.atlas.model.Misfit + 3*math.Hypot(1/a.snr, 1/b.snr)
-	if !p.atlas.model.Fitted() {
+	if !p.atlas.model.Fitted() || p.atlas.overlap(l.place) > 0.5 {
 		allowed += 0.7
 	}
 	return math.Abs(math.Log(a.size/b.size)) < allowed
@@ -141,16 +141,24 @@ func (p *pairing) fromOutside(o option, e int, l location, inside bool) bool {
 	return p.probe.coherence(&p.seen, &l.shape, [2]float64{l.match[0].late, l.match[1].late}) < outside+decisive
 }
 
+// stationDoubt is the σ in seconds of the delay that the fit gives to a station on the way.
+const stationDoubt = 9e-9
+
 // systematic returns the σ in metres of the errors that all pulses from a place share.
 func (p *pairing) systematic(l location, at float64) float64 {
 	model := p.atlas.model
-	cables, _ := model.Doubt(l.position)
+	cables, velocity := model.Doubt(l.position)
 	// What the model misses of a waveform shifts it by a like share of its width.
-	shape := 2e-9 + (0.01+0.5*model.Misfit)*(l.width[0]+l.width[1])/2
+	shape := 3e-9 + (0.015+0.5*model.Misfit)*(l.width[0]+l.width[1])/2
+	// Close to a station the pulse merges with its echo, whose shape the model knows
+	// less well, and the less so the longer the cable through which it was seen.
+	remote := min(0.15+model.Travel()/20e-6, 1)
+	shape = math.Hypot(shape, 0.035*remote*max(l.width[0], l.width[1])*p.atlas.overlap(l.place))
+	shape = math.Hypot(shape, stationDoubt*math.Sqrt(remote*float64(len(p.atlas.stations)-2)))
 	if !model.Fitted() {
 		shape = 40e-9 + 0.1*max(l.width[0], l.width[1])
 	}
-	return math.Hypot(cables, l.scale*math.Hypot(shape, p.base.doubt(at)))
+	return math.Hypot(cables, min(l.scale, 0.7*velocity)*math.Hypot(shape, p.base.doubt(at)))
 }
 
 // describe gives a located pair its charge, its errors and its waveforms.
@@ -161,7 +169,7 @@ func (p *pairing) describe(o option, l location) Pulse {
 	for e, m := range l.match {
 		charge, weight := p.probe.charge(e, &p.seen[e], &l.shape[e], m, max(1.5e6, 4*p.circuit.Sensor.LowCut))
 		// Echoes of stronger pulses disturb the time as noise does.
-		variance += m.jitter * m.jitter * (1 + o.heard[e].shade/4)
+		variance += m.jitter * m.jitter * (1 + o.heard[e].echo/4)
 		if clips[e] {
 			p.clipped, weight = true, weight*1e-6
 			pulse.Systematic = math.Hypot(pulse.Systematic, 0.15*l.width[e]*l.scale)

@@ -4,6 +4,9 @@ import (
 	"math"
 	"math/cmplx"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/pdstation/pdstation/analysis/internal/fft"
 	"github.com/pdstation/pdstation/analysis/internal/noise"
 	"github.com/pdstation/pdstation/analysis/locate/internal/channel"
@@ -42,8 +45,6 @@ type shape struct {
 	// These hold for the noise of one epoch.
 	epoch             int
 	energy, bandwidth float64
-	// usual is the size that a reference has in the pulse that it was cut from.
-	usual float64
 }
 
 // sighting is the spectrum of a record around one time.
@@ -110,13 +111,18 @@ func (p *probe) transform(dst *[2][]complex128) {
 	}
 }
 
-// look fills dst with both ends' spectra around the given times.
-func (p *probe) look(dst *[2]sighting, ends *[2]end, times [2]float64) {
+// look fills dst with both ends' spectra around the given times. Where narrow
+// gives a pulse's width, it sees that pulse alone and nothing of its neighbours.
+func (p *probe) look(dst *[2]sighting, ends *[2]end, times, narrow [2]float64) {
 	n := len(p.window)
 	for e := range ends {
 		end, buffer := &ends[e], p.buffer[e]
 		middle := int(math.Round(times[e] / end.record.Interval))
 		dst[e].time = float64(middle) * end.record.Interval
+		if narrow[e] > 0 {
+			p.isolate(buffer, end, dst[e].time, narrow[e])
+			continue
+		}
 		volts, first := wave.Kept(end.record, middle-n/2, middle, middle+n/2)
 		if len(volts) == n {
 			window, buffer := p.window[:len(volts)], buffer[:len(volts)]
@@ -141,6 +147,18 @@ func (p *probe) look(dst *[2]sighting, ends *[2]end, times [2]float64) {
 			bins[e][k] = scaled(v, p.taper[k]*ends[e].sign())
 			dst[e].weighted = append(dst[e].weighted, scaled(bins[e][k], p.weight[e][k]))
 		}
+	}
+}
+
+// isolate fills a buffer with one pulse, without the carriers and the level that it stands on.
+func (p *probe) isolate(buffer []float32, end *end, at, width float64) {
+	width = min(width, probeSpan/10)
+	w, _ := end.cleaned(at, 0.3e-6+2*width, 0.5e-6+3*width)
+	floats.AddConst(-stat.Mean(w.Samples[:w.Zero/3+1], nil), w.Samples)
+	w.Fade()
+	clear(buffer)
+	for i, v := range w.Samples {
+		buffer[len(buffer)/2+i-w.Zero] = float32(v * end.sign())
 	}
 }
 

@@ -24,6 +24,8 @@ type timebase struct {
 
 func (t timebase) toA(b float64) float64 { return t.a + (b-t.b)/t.rate }
 
+func (t timebase) toB(a float64) float64 { return t.b + (a-t.a)*t.rate }
+
 func (t timebase) doubt(a float64) float64 { return math.Hypot(t.sigma, t.wander*(a-t.a)) }
 
 // synchronise relates the clocks by the injected pulses, or else by a shared clock.
@@ -31,8 +33,12 @@ func (en *Engine) synchronise() (timebase, []clock.Exchange, error) {
 	a, b := en.ends[0].record, en.ends[1].record
 	shared := a.SharedClock && b.SharedClock
 	exchanges, err := en.exchanges()
-	// One exchange that no unit vouches for may be two pulses from outside.
-	if shared && (err != nil || len(exchanges) == 1 && len(a.Injections) == 0) {
+	// One exchange that no unit vouches for may be two pulses from outside, or even two discharges.
+	unvouched := len(exchanges) == 1 && len(a.Injections) == 0
+	if unvouched && exchanges[0].Reversed() {
+		err = errors.New("no pulse was found that one unit injected and the other answered")
+	}
+	if shared && (err != nil || unvouched) {
 		return en.sharedClock()
 	}
 	if err != nil {
@@ -49,7 +55,7 @@ func (en *Engine) synchronise() (timebase, []clock.Exchange, error) {
 		// Quartz clocks differ by up to 100 ppm.
 		base.wander = 50e-6
 		if 2*base.wander*float64(a.Length)*a.Interval > 0.02*en.atlas.model.Travel() {
-			return timebase{}, nil, errors.New("the units exchanged pulses only once, which leaves their clocks' drift unknown; they must do so at both ends of a record")
+			return timebase{}, nil, errors.New("the clocks cannot be synchronised: the units exchanged pulses only once, which leaves the drift unknown; they must do so at both ends of a record")
 		}
 	}
 	if err := en.calibrate(exchanges, base.rate); err != nil {
@@ -63,7 +69,11 @@ func (en *Engine) exchanges() ([]clock.Exchange, error) {
 	for e, end := range en.ends {
 		ends[e] = clock.End{Found: end.found, Listed: end.record.Injections}
 	}
-	return clock.Find(ends, en.circuit.Delay(en.circuit.Length()))
+	var known float64
+	if en.reference != nil && en.reference.refusal == nil {
+		known = en.reference.halfTrip()
+	}
+	return clock.Find(ends, en.circuit.Delay(en.circuit.Length()), known)
 }
 
 func (en *Engine) sharedClock() (timebase, []clock.Exchange, error) {
@@ -120,8 +130,8 @@ func (en *Engine) discrepancy(travel float64) string {
 		si.Format(travel, "s"), 100*(travel/expected-1), si.Format(expected, "s"))
 }
 
-// poorFit is the misfit from which the circuit is unlikely to be as described.
-const poorFit = 0.2
+// From a misfit of poorFit the circuit is unlikely to be as described, and from noFit the model is of no use.
+const poorFit, noFit = 0.2, 0.7
 
 func (en *Engine) warnings(injected bool) []string {
 	var warnings []string

@@ -91,7 +91,10 @@ func (t *timing) pick(m Method, e int, w wave.Wave, noise float64) (float64, err
 	}
 	samples := w.Samples
 	if t.denoise {
-		samples = wavelet.DB4.Denoise(samples, 4)
+		// The transform is periodic, so the samples are mirrored to meet themselves without a step.
+		mirrored := slices.Concat(samples, samples)
+		slices.Reverse(mirrored[len(samples):])
+		samples = wavelet.DB4.Denoise(mirrored, 4)[:len(samples)]
 	}
 	at, err := t.picker(e, w.Interval, noise).Pick(arrival.Method(m), samples)
 	return w.Time(0) + at, err

@@ -63,6 +63,18 @@ func (w Wave) Width(peak int) float64 {
 	return float64(to-from+1) * w.Interval
 }
 
+// Fade brings the outer third of the samples on either side of time zero smoothly to nothing.
+func (w Wave) Fade() {
+	gain := func(i, n int) float64 { return (1 - math.Cos(math.Pi*float64(i)/float64(n))) / 2 }
+	before, after := w.Zero/3, (len(w.Samples)-w.Zero)/3
+	for i := range before {
+		w.Samples[i] *= gain(i, before)
+	}
+	for i := range after {
+		w.Samples[len(w.Samples)-1-i] *= gain(i, after)
+	}
+}
+
 // Extent returns the rms duration and the rms bandwidth of a wave.
 func (w Wave) Extent() (duration, bandwidth float64) {
 	var energy, first, second, steepness float64
