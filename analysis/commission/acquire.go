@@ -77,7 +77,9 @@ func (p *Procedure) ranged(ctx context.Context, e analysis.End, width float64) (
 	for try := 0; err == nil && try < retries && r.FullScale > 0 && len(r.Injections) > 0; try++ {
 		var peak float32
 		for _, w := range r.Windows {
-			peak = max(peak, slices.Max(w.Volts), -slices.Min(w.Volts))
+			for _, v := range w.Volts {
+				peak = max(peak, v, -v)
+			}
 		}
 		factor := min(fill*float64(r.FullScale/peak), mostUp)
 		if peak >= 0.99*r.FullScale {

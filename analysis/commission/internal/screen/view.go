@@ -53,7 +53,7 @@ func newView(c analysis.Circuit, e analysis.End, s *shot.Shot) *view {
 	}
 	v.measured = v.wave(spectrum)[:min(window, max(lead+int(0.9*s.Span()/v.interval), 2*lead))]
 	_, peak := series.Peak(v.measured)
-	v.least = math.Pow(2e-4*peak, 2)
+	v.least = 4e-8 * peak * peak
 	v.sound, v.soundSpeed = v.stretched(v.render(v.route.model(nil, nominal)))
 	return v
 }
