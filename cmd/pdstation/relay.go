@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/relay"
 	"github.com/pdstation/pdstation/device/files"
 )
@@ -149,23 +150,10 @@ classical impedance methods are shown beside the answer.`,
 		GroupID: groupRelay,
 		Args:    cobra.ExactArgs(1),
 	}
-	circuit := addCircuitFlag(command)
-	require(command, "circuit")
 	event := command.Flags().Uint("event", 0, "`number` of the event, as events lists them (default: the longest fault)")
-	in := addRelayFlags(command)
-	return tool{command, func(j *job) (result, error) {
-		defer in.passOn(j)
-		c, err := circuit.load()
-		if err != nil {
-			return nil, err
-		}
-		r, _, err := in.read(j.args[0])
-		if err != nil {
-			return nil, err
-		}
-		fault, err := relay.LocateFault(c, r, int(*event))
-		return fault, about(j.args[0]+" on "+circuit.path, err)
-	}}
+	return feederTool(command, func(c analysis.Circuit, r *relay.Record) (result, error) {
+		return relay.LocateFault(c, r, int(*event))
+	})
 }
 
 func loadsTool() tool {
@@ -178,6 +166,11 @@ of a record, and gives each one's power and voltage.`,
 		GroupID: groupRelay,
 		Args:    cobra.ExactArgs(1),
 	}
+	return feederTool(command, func(c analysis.Circuit, r *relay.Record) (result, error) { return relay.EstimateLoads(c, r) })
+}
+
+// feederTool makes a tool that analyses one record on a circuit.
+func feederTool(command *cobra.Command, analyse func(analysis.Circuit, *relay.Record) (result, error)) tool {
 	circuit := addCircuitFlag(command)
 	require(command, "circuit")
 	in := addRelayFlags(command)
@@ -191,7 +184,7 @@ of a record, and gives each one's power and voltage.`,
 		if err != nil {
 			return nil, err
 		}
-		loads, err := relay.EstimateLoads(c, r)
-		return loads, about(j.args[0]+" on "+circuit.path, err)
+		answer, err := analyse(c, r)
+		return answer, about(j.args[0]+" on "+circuit.path, err)
 	}}
 }
