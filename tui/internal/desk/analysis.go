@@ -46,7 +46,7 @@ func (d *Desk) Reanalyse(settings locate.Settings, calibratorPath string, done f
 				d.Fail(d.Feed.Player.Reanalyse(settings))
 			case d.Recorded():
 				if d.Review(); d.Connected() {
-					d.Say("Analysing the recording again; m goes back to monitoring, with the new settings.")
+					d.Say("Analysing the recording again; m goes back to monitoring.")
 				}
 			case d.Feed.Mode == Monitoring:
 				d.Monitor()

@@ -1,7 +1,7 @@
-// Package noquery, when imported, stops bubbletea from asking the terminal for
-// its background colour as the program starts. That costs every command 5 s on
-// a terminal that does not answer, and swallows what is typed meanwhile. A
-// dumb terminal is not asked.
+// Package noquery stops bubbletea from asking the terminal for its background
+// colour as the program starts. That costs every command 5 s on a terminal that
+// does not answer, and swallows what is typed meanwhile. A dumb terminal is not
+// asked, so importing this package poses as one until bubbletea has initialised.
 package noquery
 
 import (

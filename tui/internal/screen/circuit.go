@@ -63,6 +63,7 @@ func (c *circuit) Bindings() []ui.Binding {
 	}
 	return []ui.Binding{
 		c.list.Binding("", "Choose a row", sections+firstSectionRow+1),
+		c.list.PageBinding(sections + firstSectionRow + 1),
 		ui.Key("enter", "edit", "Edit the chosen row", c.edit),
 		ui.Key("a", "add", "Add a section after the chosen row", c.add),
 		ui.Key("s", "save", "Save the circuit to a file, and work with it from now on", c.askPath).

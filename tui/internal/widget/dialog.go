@@ -23,6 +23,7 @@ func (m *Menu) Bindings() []ui.Binding {
 		m.Binding("choose", "Choose an entry", len(m.Items)),
 		ui.Key("enter", "open", "Open the chosen entry", func() { m.Items[min(m.Cursor, len(m.Items)-1)].Do() }).
 			Unless(len(m.Items) == 0, "there is nothing to choose"),
+		m.PageBinding(len(m.Items)),
 	}
 }
 

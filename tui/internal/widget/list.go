@@ -17,6 +17,11 @@ func (l *List) Binding(short, help string, n int) ui.Binding {
 	return ui.UpDown.Bind(short, help, func(step int) { l.Move(step, n) })
 }
 
+// PageBinding moves the cursor ten rows at a time.
+func (l *List) PageBinding(n int) ui.Binding {
+	return ui.PageKeys.Bind("", "Move ten rows", func(step int) { l.Move(10*step, n) })
+}
+
 // Move moves the cursor, keeping it among n rows.
 func (l *List) Move(by, n int) { l.Cursor = max(min(l.Cursor+by, n-1), 0) }
 
