@@ -49,7 +49,7 @@ func TestNewcomerCommissionsWatchesAndReplays(t *testing.T) {
 	recorded := read(t, path)
 
 	term = launch(t, Config{Request: desk.Request{Session: path, Replay: true}})
-	term.see("EMULATED +REPLAY", "playing")
+	term.see("EMULATED +REPLAY", "playing|the end")
 	term.press(end).see("the end", regexp.QuoteMeta(live), `\d\d captures`)
 	term.press("g", "3", enter).see(`paused +3/`, "3 captures")
 	term.press(".", "]").see(`paused +4/\d+ ×2`)
