@@ -47,6 +47,9 @@ type Capabilities struct {
 	SharedClock  bool `json:"shared_clock"`
 	SecondSensor bool `json:"second_sensor"`
 	Ferrite      bool `json:"ferrite"`
+	// Triggered marks an oscilloscope. It records round its own trigger, at the
+	// length and rate set on its panel, whatever an [Acquisition] asks.
+	Triggered bool `json:"triggered,omitempty"`
 
 	MaxRate      float64 `json:"max_rate_hz,omitempty"`
 	MaxSamples   int     `json:"max_samples,omitempty"`
