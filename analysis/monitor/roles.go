@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/pdstation/pdstation/analysis"
@@ -17,6 +18,8 @@ const (
 	slowestTransfer = 5
 	// startNotice is the time that units on a shared clock get to hear of their common start.
 	startNotice = 1200 * time.Millisecond
+	// forEver is how long an oscilloscope waits for a discharge: a quiet cable is no fault.
+	forEver = time.Duration(math.MaxInt64)
 )
 
 // roles are the acquisitions that a pair of units repeats.
@@ -45,7 +48,14 @@ func chooseRoles(circuit analysis.Circuit, units analysis.Units, o Options) (rol
 		if can[i] = unit.Identity().Can; !can[i].Record {
 			return r, fmt.Errorf("the %s at %s cannot record waveforms, so it cannot monitor; use a measurement unit or an oscilloscope", unit.Identity().Model, end)
 		}
-		*[]*analysis.Acquisition{&r.a, &r.b}[i] = analysis.Acquisition{Role: analysis.Listen, Duration: o.Duration, Rate: o.Rate}
+		request := analysis.Acquisition{Role: analysis.Listen, Duration: o.Duration, Rate: o.Rate}
+		if can[i].Triggered {
+			if o.Duration > 0 || o.Rate > 0 {
+				return r, fmt.Errorf("the %s at %s records at the length and rate on its own panel; set them there", unit.Identity().Model, end)
+			}
+			request.Wait = forEver
+		}
+		*[]*analysis.Acquisition{&r.a, &r.b}[i] = request
 	}
 	a, b := can[0], can[1]
 	switch {
@@ -59,6 +69,8 @@ func chooseRoles(circuit analysis.Circuit, units analysis.Units, o Options) (rol
 		r.a.Role, r.b.Role, r.how = analysis.Lead, analysis.Follow, "Both ends, synchronised by injected pulses"
 	case b.Inject && a.Answer:
 		r.a.Role, r.b.Role, r.how = analysis.Follow, analysis.Lead, "Both ends, synchronised by injected pulses"
+	case a.SharedClock && b.SharedClock && a.Triggered && b.Triggered:
+		r.how = "Both ends, on two channels of one oscilloscope"
 	case a.SharedClock && b.SharedClock:
 		r.timed, r.how = true, "Both ends, on a shared clock"
 	default:

@@ -20,7 +20,8 @@ func monitorCommand() *cobra.Command {
 from one. The result covers this run; replay covers all the runs of a session.
 Ctrl+C ends the run and prints what it has found.`,
 		Example: `  pdstation monitor --circuit feeder.toml --a /dev/ttyACM0 --b tcp://unit-b:5040 --records 50 --session feeder.pds
-  pdstation monitor --circuit isolated.toml --a scpi://scope:5025 --calibrator cal.csv --records 20 --session drum.pds`,
+  pdstation monitor --circuit isolated.toml --a scpi://scope:5025 --calibrator cal.csv --records 20 --session drum.pds
+  pdstation monitor --circuit isolated.toml --a "scpi:/dev/usbtmc0?ch=1" --b "scpi:/dev/usbtmc0?ch=2" --session drum.pds`,
 		Args: cobra.NoArgs,
 	}
 	flags, settings := addSiteFlags(command), addSettingsFlags(command)

@@ -20,14 +20,15 @@ func unitTools() []tool { return []tool{portsTool()} }
 func portsTool() tool {
 	command := &cobra.Command{
 		Use:     "ports [PORT...]",
-		Short:   "List the serial ports and what is plugged into them",
+		Short:   "List the ports and what is plugged into them",
 		GroupID: groupField,
-		Long: `Ports lists the serial ports with their USB identity, and says why one cannot
-be used. It sends nothing to a port unless you name it or give --identify, and
-it never searches a network.`,
+		Long: `Ports lists the serial ports, and on Linux the USBTMC devices, each with the address
+to give to --a or --b, and says why one cannot be used. It sends nothing to a port
+unless you name it or give --identify, and it never searches a network.`,
 		Example: `  pdstation ports
   pdstation ports --identify
-  pdstation ports /dev/ttyUSB0?baud=9600 tcp://192.168.1.20:5020`,
+  pdstation ports /dev/ttyUSB0?baud=9600 tcp://192.168.1.20:5020
+  pdstation ports nanovna:COM3 scpi://192.168.1.30:5025`,
 	}
 	identify := command.Flags().Bool("identify", false, "ask every port who is there, which writes a greeting to it")
 	return tool{command, func(j *job) (result, error) {
@@ -68,7 +69,7 @@ func newPortList(found []device.Port, names []string) portList {
 	}
 	for _, name := range names {
 		entry := portEntry{Port: device.Port{Address: name}}
-		if i := slices.IndexFunc(found, func(p device.Port) bool { return p.Address == name }); i >= 0 {
+		if i := slices.IndexFunc(found, func(p device.Port) bool { return p.Address == name || p.Device == name }); i >= 0 {
 			entry.Port = found[i]
 		}
 		list.Ports = append(list.Ports, entry)
@@ -92,29 +93,34 @@ func (p *portEntry) identify(ctx context.Context) {
 func (l portList) Sheet() figure.Sheet {
 	sheet := figure.Sheet{Title: "Ports"}
 	if len(l.Ports) == 0 {
-		sheet.Lead = "There is no serial port. Plug a unit in, or give a unit on the network as tcp://host:port."
+		sheet.Lead = "There is no port. Plug an instrument in, or give a unit on the network as tcp://host:port and an oscilloscope as scpi://host:port."
 		return sheet
 	}
-	table := figure.Table{Columns: []string{"Port", "USB identity", "Unit"}}
+	table := figure.Table{Columns: []string{"Address", "USB identity", "Instrument"}}
 	var answered int
 	for _, p := range l.Ports {
 		unit := "not asked"
 		switch {
 		case p.Unit != nil:
 			answered++
-			unit = fmt.Sprintf("%s %s, serial %s", p.Unit.Maker, p.Unit.Model, p.Unit.Serial)
+			unit = strings.TrimSpace(p.Unit.Maker + " " + p.Unit.Model)
+			if p.Unit.Serial != "" {
+				unit += ", serial " + p.Unit.Serial
+			}
 		case strings.Contains(p.Problem, p.Address):
 			unit, sheet.Notes = "see below", append(sheet.Notes, p.Problem)
 		case p.Problem != "":
 			unit, sheet.Notes = "see below", append(sheet.Notes, p.Address+": "+p.Problem)
+		case p.Instrument != "":
+			unit = p.Instrument + ", by its USB identity"
 		}
 		usb := strings.Join(strings.Fields(strings.Join([]string{p.USB, p.Maker, p.Product, p.Serial}, " ")), " ")
 		table.Rows = append(table.Rows, []string{p.Address, cmp.Or(usb, "none"), unit})
 	}
 	sheet.Tables = []figure.Table{table}
-	sheet.Lead = fmt.Sprintf("Serial ports: %d. Nothing was sent to them; --identify asks who is there.", len(l.Ports))
+	sheet.Lead = fmt.Sprintf("Ports: %d. Nothing was sent to them; --identify asks who is there.", len(l.Ports))
 	if l.asked {
-		sheet.Lead = fmt.Sprintf("Units that answered: %d of %d.", answered, len(l.Ports))
+		sheet.Lead = fmt.Sprintf("Instruments that answered: %d of %d.", answered, len(l.Ports))
 	}
 	return sheet
 }

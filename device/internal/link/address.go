@@ -8,6 +8,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/pdstation/pdstation/analysis/si"
 )
 
 // Kind is the way that bytes reach an instrument.
@@ -25,12 +27,23 @@ type Address struct {
 	// Driver is empty when the address names none.
 	Driver string
 	Kind   Kind
-	// Target is a serial device, a host:port or an in-process name.
+	// Target is a serial or USBTMC device, a host:port or an in-process name.
 	Target string
 	// Baud is zero when not given.
 	Baud int
 	// Serial, when given, is the serial number that the instrument must have.
 	Serial string
+	Input  Input
+}
+
+// Input says how a sensor is wired to an oscilloscope. Fields not given are zero.
+type Input struct {
+	// Channel has the sensor, and Second the direction sensor. They count from 1.
+	Channel, Second int
+	// Probe is the attenuation between the sensor and the channel.
+	Probe float64
+	// Delay is that of the sensor's lead, in seconds.
+	Delay float64
 }
 
 // A scheme has two letters or more, unlike a Windows drive.
@@ -79,6 +92,7 @@ const (
 	defaultBaud = 115200
 	minBaud     = 1200
 	maxBaud     = 100_000_000
+	maxChannel  = 8
 )
 
 func (a *Address) readOptions(query string) error {
@@ -87,18 +101,45 @@ func (a *Address) readOptions(query string) error {
 		return fmt.Errorf("cannot read the options after '?': %w", err)
 	}
 	for name := range options {
-		switch value := options.Get(name); strings.ToLower(name) {
-		case "baud":
-			if a.Baud, err = strconv.Atoi(value); err != nil || a.Baud < minBaud || a.Baud > maxBaud {
-				return fmt.Errorf("baud must be a whole number from %d up, such as %d, not %q", minBaud, defaultBaud, value)
-			}
-		case "serial":
-			a.Serial = value
-		default:
-			return fmt.Errorf("there is no option %q: use baud or serial", name)
+		if err := a.readOption(strings.ToLower(name), options.Get(name)); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+func (a *Address) readOption(name, value string) (err error) {
+	switch in := &a.Input; name {
+	case "baud":
+		if a.Baud, err = strconv.Atoi(value); err != nil || a.Baud < minBaud || a.Baud > maxBaud {
+			return fmt.Errorf("baud must be a whole number from %d up, such as %d, not %q", minBaud, defaultBaud, value)
+		}
+	case "serial":
+		a.Serial = value
+	case "ch":
+		in.Channel, err = channel(name, value)
+	case "second":
+		in.Second, err = channel(name, value)
+	case "probe":
+		if in.Probe, err = strconv.ParseFloat(strings.Trim(value, "xX"), 64); err != nil || !(in.Probe >= 1e-3 && in.Probe <= 1e4) {
+			return fmt.Errorf("probe must be an attenuation from 0.001 to 10000, such as 10, not %q", value)
+		}
+	case "delay":
+		if in.Delay, err = si.Parse(value, "s"); err != nil || !(in.Delay >= 0 && in.Delay <= 1e-3) {
+			return fmt.Errorf("delay must be a lead's delay of up to 1ms, such as 150ns, not %q", value)
+		}
+	default:
+		return fmt.Errorf("there is no option %q: use baud, serial or, for an oscilloscope, ch, second, probe or delay", name)
+	}
+	return err
+}
+
+func channel(name, value string) (int, error) {
+	n, err := strconv.Atoi(value)
+	if err != nil || n < 1 || n > maxChannel {
+		return 0, fmt.Errorf("%s must be a channel from 1 to %d, not %q", name, maxChannel, value)
+	}
+	return n, nil
 }
 
 // String returns the address without its options.

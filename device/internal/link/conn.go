@@ -1,5 +1,5 @@
-// Package link carries bytes to an instrument over a serial port, TCP or a pipe
-// within the process, and lists the serial ports. It knows no protocol, so every
+// Package link carries bytes to an instrument over a serial port, USBTMC, TCP or a
+// pipe within the process, and lists the ports. It knows no protocol, so every
 // driver uses it. Whatever the port does, no call outlasts its context.
 package link
 
@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"sync"
 	"time"
 
@@ -29,11 +30,22 @@ type Conn struct {
 	outgoing chan []byte
 	closed   chan struct{}
 	closing  sync.Once
+	// requests is nil unless the stream is read on request only. Then requested
+	// is set while a read is under way, and belongs to the receiver.
+	requests  chan struct{}
+	requested bool
 }
 
 // NewConn takes over a stream whose Close wakes a blocked Read.
-func NewConn(stream io.ReadWriteCloser) *Conn {
-	c := &Conn{stream: stream, incoming: make(chan []byte, 64), outgoing: make(chan []byte), closed: make(chan struct{})}
+func NewConn(stream io.ReadWriteCloser) *Conn { return newConn(stream, nil) }
+
+// NewRequestConn takes over a stream such as USBTMC, where each Read asks the
+// instrument for a reply and times out by itself. It is read only for a
+// waiting [Conn.Receive], whose timeout it replaces.
+func NewRequestConn(stream io.ReadWriteCloser) *Conn { return newConn(stream, make(chan struct{}, 1)) }
+
+func newConn(stream io.ReadWriteCloser, requests chan struct{}) *Conn {
+	c := &Conn{stream: stream, incoming: make(chan []byte, 64), outgoing: make(chan []byte), closed: make(chan struct{}), requests: requests}
 	go c.read()
 	go c.write()
 	return c
@@ -43,8 +55,18 @@ func (c *Conn) read() {
 	defer close(c.incoming)
 	buffer := make([]byte, 64<<10)
 	for {
+		if c.requests != nil {
+			select {
+			case <-c.requests:
+			case <-c.closed:
+				return
+			}
+		}
 		n, err := c.stream.Read(buffer)
-		if n > 0 {
+		if c.requests != nil && os.IsTimeout(err) {
+			n, err = 0, nil
+		}
+		if n > 0 || c.requests != nil && err == nil {
 			select {
 			case c.incoming <- bytes.Clone(buffer[:n]):
 			case <-c.closed:
@@ -95,13 +117,24 @@ func (c *Conn) Receive(ctx context.Context, timeout time.Duration) ([]byte, erro
 		return nil, ctx.Err()
 	}
 	var expired <-chan time.Time
-	if len(c.incoming) == 0 {
+	switch {
+	case c.requests != nil && !c.requested:
+		// The query must have left before its reply is asked for.
+		if err := c.Send(ctx, nil); err != nil {
+			return nil, err
+		}
+		c.requested = true
+		c.requests <- struct{}{}
+	case c.requests == nil && len(c.incoming) == 0:
 		expired = time.After(timeout)
 	}
 	select {
 	case data, open := <-c.incoming:
 		if !open {
 			return nil, errLost
+		}
+		if c.requested = false; len(data) == 0 {
+			return nil, ErrTimeout
 		}
 		return data, nil
 	case <-expired:

@@ -17,16 +17,20 @@ func Dial(ctx context.Context, a Address) (*Conn, error) {
 	limited, cancel := context.WithTimeout(ctx, dialTimeout)
 	defer cancel()
 	stream, err := abandonable(limited, func() (io.ReadWriteCloser, error) {
-		switch a.Kind {
-		case TCP:
+		switch {
+		case a.Kind == TCP:
 			return dialTCP(limited, a.Target)
-		case InProcess:
+		case a.Kind == InProcess:
 			return dialInProcess(limited, a.Target)
+		case IsUSBTMC(a.Target):
+			return openUSBTMC(a.Target)
 		default:
 			return openSerial(a)
 		}
 	}, func(late io.ReadWriteCloser) { _ = late.Close() })
 	switch {
+	case err == nil && a.Kind == Serial && IsUSBTMC(a.Target):
+		return NewRequestConn(stream), nil
 	case err == nil:
 		return NewConn(stream), nil
 	case ctx.Err() != nil:

@@ -10,7 +10,7 @@ import (
 	"time"
 )
 
-// Port is a serial port as the system describes it. Its text comes from the device.
+// Port is a serial port or a USBTMC device as the system describes it. Its text comes from the device.
 type Port struct {
 	Device string
 	USB    USB // zero for another kind of port, or where the system does not say
@@ -28,12 +28,21 @@ type USB struct {
 
 const listTimeout = 3 * time.Second
 
-// Ports lists the serial ports without opening any.
-func Ports(ctx context.Context) ([]Port, error) {
+// IsUSBTMC reports whether a name, or what it links to, is that of a USB test
+// and measurement device on Linux.
+func IsUSBTMC(name string) bool {
+	device, _ := filepath.EvalSymlinks(name) // one that is missing goes by its name
+	return strings.HasPrefix(filepath.Base(name), "usbtmc") || strings.HasPrefix(filepath.Base(device), "usbtmc")
+}
+
+// Ports lists the ports without opening any.
+func Ports(ctx context.Context) ([]Port, error) { return listPorts(ctx, systemPorts) }
+
+func listPorts(ctx context.Context, list func(context.Context) ([]Port, error)) ([]Port, error) {
 	limited, cancel := context.WithTimeout(ctx, listTimeout)
 	defer cancel()
 	ports, err := abandonable(limited, func() ([]Port, error) {
-		ports, err := systemPorts(limited)
+		ports, err := list(limited)
 		for i := range ports {
 			ports[i].Problem = access(ports[i].Device)
 		}

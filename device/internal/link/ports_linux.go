@@ -13,8 +13,9 @@ func systemPorts(context.Context) ([]Port, error) { return sysfsPorts("/sys") }
 // each built-in port, and closing one can hang for 30 s.
 func sysfsPorts(root string) ([]Port, error) {
 	terminals, err := filepath.Glob(filepath.Join(root, "class", "tty", "*"))
+	instruments, _ := filepath.Glob(filepath.Join(root, "class", "usbmisc", "usbtmc*")) // fails only if the other does
 	var ports []Port
-	for _, terminal := range terminals {
+	for _, terminal := range append(terminals, instruments...) {
 		hardware, err := filepath.EvalSymlinks(filepath.Join(terminal, "device"))
 		// Type 0 is a placeholder without a UART behind it.
 		if err != nil || attribute(terminal, "type") == "0" {

@@ -17,7 +17,7 @@ func TestPortsAreReadFromSysfs(t *testing.T) {
 	for name, content := range map[string]string{
 		"devices/1-2/idVendor": "0483", "devices/1-2/idProduct": "5740", "devices/1-2/serial": "400", "devices/1-2/product": "Probe",
 		"devices/1-2/1-2:1.0/uevent": "", "devices/uart/uevent": "",
-		"class/tty/ttyACM0/dev": "", "class/tty/tty1/dev": "",
+		"class/usbmisc/usbtmc0/dev": "", "class/usbmisc/hiddev0/dev": "", "class/tty/ttyACM0/dev": "", "class/tty/tty1/dev": "",
 		"class/tty/ttyS0/type": "4", "class/tty/ttyS0/console": "Y", "class/tty/ttyS1/type": "0",
 	} {
 		path := filepath.Join(root, name)
@@ -25,12 +25,15 @@ func TestPortsAreReadFromSysfs(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	for name, hardware := range map[string]string{"ttyACM0": "1-2/1-2:1.0", "ttyS0": "uart", "ttyS1": "uart"} {
-		if err := os.Symlink(filepath.Join(root, "devices", hardware), filepath.Join(root, "class/tty", name, "device")); err != nil {
+	for name, hardware := range map[string]string{
+		"tty/ttyACM0": "1-2/1-2:1.0", "tty/ttyS0": "uart", "tty/ttyS1": "uart", "usbmisc/usbtmc0": "1-2/1-2:1.0", "usbmisc/hiddev0": "1-2/1-2:1.0",
+	} {
+		if err := os.Symlink(filepath.Join(root, "devices", hardware), filepath.Join(root, "class", name, "device")); err != nil {
 			t.Fatal(err)
 		}
 	}
-	want := []Port{{Device: "/dev/ttyACM0", USB: USB{ID: "0483:5740", Serial: "400", Product: "Probe"}}, {Device: "/dev/ttyS0", Console: true}}
+	usb := USB{ID: "0483:5740", Serial: "400", Product: "Probe"}
+	want := []Port{{Device: "/dev/ttyACM0", USB: usb}, {Device: "/dev/ttyS0", Console: true}, {Device: "/dev/usbtmc0", USB: usb}}
 	if got, err := sysfsPorts(root); err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("%+v, %v", got, err)
 	}
@@ -47,6 +50,12 @@ func TestAPermissionErrorNamesTheGroupToJoin(t *testing.T) {
 		t.Skip("the file cannot be given to an ordinary group")
 	}
 	if err := explain(device, fs.ErrPermission); !strings.Contains(err.Error(), "usermod -aG "+group.Name) {
+		t.Error(err)
+	}
+}
+
+func TestAPermissionErrorOnUSBTMCGivesTheUdevRule(t *testing.T) {
+	if err := explain(filepath.Join(t.TempDir(), "usbtmc0"), fs.ErrPermission); !strings.Contains(err.Error(), "/etc/udev/rules.d") {
 		t.Error(err)
 	}
 }

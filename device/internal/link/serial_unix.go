@@ -51,5 +51,8 @@ func denied(device string) error {
 			return fmt.Errorf("permission denied; join the port's group with 'sudo usermod -aG %s $USER', then log in again", group.Name)
 		}
 	}
+	if IsUSBTMC(device) {
+		return errors.New(`permission denied; put the line KERNEL=="usbtmc*", TAG+="uaccess" in /etc/udev/rules.d/60-usbtmc.rules, then plug the instrument in again`)
+	}
 	return errors.New("permission denied; ask an administrator for read and write access to the port")
 }
