@@ -130,7 +130,12 @@ func (t *trial) everyKnob() []knob {
 }
 
 // early is how many samples of a reference the near end alone decides.
-func (t *trial) early() int { return lead + int(min(0.6*t.trip, 120)) }
+func (t *trial) early() int {
+	if t.references[0].source == discharge {
+		return lead + 8 + int(t.trip/50)
+	}
+	return lead + int(min(0.6*t.trip, 120))
+}
 
 // align times each reference's first pulse.
 func (t *trial) align(p knobs) {

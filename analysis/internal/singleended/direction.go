@@ -11,6 +11,9 @@ import (
 // directions look alike to the sensors.
 const faintContrast = 0.3
 
+// clearly is the σ by which a pulse must look foreign to be taken as such.
+const clearly = 2.5
+
 // direction is Li's directional filter (§3.3). Whatever comes from the tested
 // cable reaches the second sensor in one ratio to the first, and whatever comes
 // from behind in another. The filter passes the first kind and nulls the second.
@@ -52,7 +55,8 @@ func nulled(plain, filtered []float64) func(at int, width float64) bool {
 	return func(at int, width float64) bool {
 		reach := int(3*width) + 2
 		before, after := window(plain, at-reach, 2*reach), window(filtered, at-reach, 2*reach)
-		return floats.Dot(before, after) < 0.65*floats.Dot(before, before)
+		energy := floats.Dot(before, before)
+		return energy-floats.Dot(before, after) > max(0.35*energy, clearly*math.Sqrt(energy))
 	}
 }
 
@@ -64,6 +68,6 @@ func alike(main, second []float64) func(at int, width float64) bool {
 		x := window(main, at-reach, reach+2)
 		first, _ := firstPulse(x)
 		x = x[:min(max(first, 0)+int(width)+1, len(x))]
-		return floats.Dot(x, window(second, at-reach, len(x))) > 0
+		return floats.Dot(x, window(second, at-reach, len(x))) > clearly*floats.Norm(x, 2)
 	}
 }

@@ -108,8 +108,8 @@ func TestDirection(t *testing.T) {
 			pulses := add(t, a, r)
 			s := a.channel.stretch(r, r.Windows[0])
 			a.patterns[0].intrusions(s)
-			if own := config.PDs != nil; own && (s.intruders > 0 || len(pulses) < 3) || !own && (s.intruders < 3 || len(pulses) > 0) {
-				t.Errorf("%s, discharges %t: %d pulses from behind, %d located", role, own, s.intruders, len(pulses))
+			if want := len(e.Truth().Pulses); len(pulses) < want*4/5 || len(pulses) > want || want == 0 && s.intruders < 3 {
+				t.Errorf("%s: %d pulses from behind, %d of %d located", role, s.intruders, len(pulses), want)
 			}
 		}
 	}

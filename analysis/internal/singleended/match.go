@@ -69,11 +69,12 @@ func (p *patterns) correlate(first, second spectrum) {
 	p.waves(s.direct, s.echo, s.a, s.b)
 }
 
-// strongest returns the time near lead at which f is largest, and f there.
-func strongest(width float64, f func(t float64) float64) (at, value float64) {
+// strongest returns the time near lead at which f is largest, and f there. It
+// looks so many samples sooner too.
+func strongest(width, sooner float64, f func(t float64) float64) (at, value float64) {
 	step := max(0.25, width/3)
 	value = math.Inf(-1)
-	for t := lead - 5*width - 2; t <= lead+3*width+2; t += step {
+	for t := max(lead-5*width-2-sooner, 8); t <= lead+3*width+2; t += step {
 		if v := f(t); v > value {
 			at, value = t, v
 		}
@@ -109,7 +110,7 @@ func (p *patterns) survey(y []float64, width float64) *survey {
 		p.correlate(pair[0].spectrum, pair[len(pair)-1].spectrum)
 		for i, t := range pair {
 			c, energy := []curve{s.direct, s.echo}[i], t.within(room)
-			at, size := strongest(width, func(t float64) float64 { return math.Abs(c.at(t)) })
+			at, size := strongest(width, 0, func(t float64) float64 { return math.Abs(c.at(t)) })
 			amplitude := c.at(at) / energy
 			allowance := out.allowance(out.unexplained(func(i int) float64 { return amplitude * t.samples.at(float64(i)-at) }))
 			if score := size * size / energy; score > best {
@@ -132,7 +133,7 @@ func (p *patterns) survey(y []float64, width float64) *survey {
 func (p *patterns) surveyZone(out *survey, early []float64, z *zone, width, room float64) (alone, left float64) {
 	s := &p.scratch
 	p.correlate(z.direct.spectrum, z.echo.spectrum)
-	first, size := strongest(width, func(t float64) float64 { return math.Abs(s.direct.at(t)) })
+	first, size := strongest(width, 0, func(t float64) float64 { return math.Abs(s.direct.at(t)) })
 	directEnergy, direct := z.direct.within(room), s.direct.at(first)
 	ratio, growth := math.Exp(z.larger*(float64(z.from)*p.cellSize()-z.middle)), math.Exp(z.larger*p.cellSize())
 	left = out.unexplained(func(i int) float64 { return direct / directEnergy * z.direct.samples.at(float64(i)-first) })
@@ -144,10 +145,15 @@ func (p *patterns) surveyZone(out *survey, early []float64, z *zone, width, room
 		cross := min(max(ratio*z.overlap.at(shift), -limit), limit)
 		at, echo := first, ratio*s.echo.at(first+shift)
 		sum := direct + echo
-		if math.Abs(cross) > 0.1*limit {
-			// The echo overlaps a pulse of the direct train, and so pulls at its time.
+		// An echo close behind may be the pulse that was detected.
+		delay := (p.length - float64(cell)*p.cellSize()) * z.sooner
+		if delay > 16*width+6 {
+			delay = 0
+		}
+		if delay > 0 || math.Abs(cross) > 0.1*limit {
+			// Where the echo meets a pulse of the direct train, it pulls at its time.
 			both := func(t float64) float64 { return s.direct.at(t) + ratio*s.echo.at(t+shift) }
-			at, _ = strongest(width, func(t float64) float64 { return math.Abs(both(t)) })
+			at, _ = strongest(width, delay, func(t float64) float64 { return math.Abs(both(t)) })
 			sum = both(at)
 		} else if echoEnergy > 0 {
 			excess[cell-z.from] = overshoot(direct/directEnergy, echo-direct/directEnergy*cross, echoEnergy)

@@ -131,7 +131,7 @@ func (s *sites) place(p *patterns, events []*event) map[*event]placing {
 		switch sure, ambiguous := p.isSure(e); {
 		case e.isForeign:
 			s.foreign = min(s.foreign+1, maxWeight)
-		case e.misfit > worstMisfit*e.best.score:
+		case e.echoless || e.misfit > worstMisfit*e.best.score:
 		case sure && !ambiguous:
 			placed[e] = placing{match: e.best}
 			s.add(e.best.position, e.best.sigma, e.best.resolution, 1)

@@ -34,8 +34,11 @@ type event struct {
 	// isForeign is set when it did not come from the cable.
 	isForeign bool
 	// doubtful is set when it may be the echo of a pulse that was not recorded,
-	// lacks echoes of its own, or lies on the echo of another.
+	// lacks echoes of its own, lies on the echo of another, or has another for an echo.
 	doubtful bool
+	// echoless is set when the echoes that it must have are absent, as for
+	// interference that the sensor picks up directly.
+	echoless bool
 	train    []float64 // what has been subtracted for it
 }
 
@@ -207,12 +210,31 @@ func (s *separator) explain(e *event) {
 	}
 	e.train = e.train[:s.n*7/8] // the rest is where the period wraps round
 	e.doubtful = float64(room) < 1.1*s.trip || !s.stretch.quietBefore && e.Time < 1.1*s.trip
+	e.doubtful = e.doubtful || s.hasSecondEcho(e)
 	e.misfit = misfit(y, e.train)
+	// From anywhere in the cable, the first pulse returns after a whole round trip.
+	again := lead + int(2*s.travelTime(s.knobs, 0)/s.step()-4*width)
+	if to := again + int(16*width); to <= len(y) && !e.isForeign {
+		energy := floats.Dot(e.train[again:to], e.train[again:to])
+		e.echoless = energy > max(36, 0.005*e.best.score) && math.Abs(floats.Dot(e.train[again:to], y[again:to])) < 0.25*energy
+	}
 	if e.echoMisfit = e.misfit; !e.best.merged {
 		skip := min(lead+int(4*width), len(y))
 		e.echoMisfit = misfit(y[skip:], e.train[skip:])
 	}
 	s.subtract(e, 1)
+}
+
+// hasSecondEcho reports whether another place finds much of an echo too. One of
+// the two is then likely to be a discharge of its own.
+func (s *separator) hasSecondEcho(e *event) bool {
+	bar := e.plain + max(0.4*(e.best.score-e.plain), 2*decisiveScore)
+	for cell, score := range e.scores {
+		if float64(score) > bar && math.Abs(float64(cell)*s.cellSize()-e.best.position) > 6*e.best.resolution {
+			return true
+		}
+	}
+	return false
 }
 
 // misfit returns the energy, beyond the noise's, that a train leaves in y where
