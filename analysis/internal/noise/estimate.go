@@ -39,9 +39,10 @@ func Estimate(r *analysis.Record) (*Spectrum, error) {
 	if math.IsNaN(p.offset) || math.IsInf(p.offset, 0) {
 		return nil, errors.New("the record holds samples that are not finite numbers")
 	}
-	lines := findLines(p.median(), len(blocks))
-	if p.cutPulses(lines) > len(blocks)/3 && slices.Contains(lines, true) {
-		p.dropCombs(lines)
+	raw := p.median()
+	lines := findLines(raw, len(blocks))
+	// While most blocks are free of pulses, their median has no combs.
+	if 2*p.cutPulses(lines) >= len(blocks) && slices.Contains(lines, true) && p.dropCombs(lines, raw) {
 		p.transform(false)
 		p.cutPulses(lines)
 	}

@@ -11,6 +11,8 @@ const (
 	// lineWidth the bins of white noise that hold as much as its peak.
 	lobe      = 4
 	lineWidth = 2.0
+	// smoothStep is the bins between the points of the floor; it divides any half block.
+	smoothStep = 4
 	// carrierRatio is how far a carrier stands above the floor, at least.
 	carrierRatio = 8
 )
@@ -44,7 +46,7 @@ func findLines(power []float64, blocks int) []bool {
 // it, or further where there are too few.
 func smoothBetween(power []float64, lines []bool, reach int) []float64 {
 	out := make([]float64, len(power))
-	for k := range out {
+	for k := 0; k < len(out); k += smoothStep {
 		var sum float64
 		var count int
 		for r := reach; count < reach && r < 4*len(power)+reach; r *= 2 {
@@ -57,6 +59,9 @@ func smoothBetween(power []float64, lines []bool, reach int) []float64 {
 		}
 		if out[k] = power[k]; count > 0 {
 			out[k] = sum / float64(count)
+		}
+		for j := max(k-smoothStep+1, 0); j < k; j++ {
+			out[j] = out[k] + (out[k-smoothStep]-out[k])*float64(k-j)/smoothStep
 		}
 	}
 	return out

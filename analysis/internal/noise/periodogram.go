@@ -24,22 +24,22 @@ type periodograms struct {
 	// cuts says which cells of each block hold pulses.
 	cuts [maxBlocks][]bool
 	// spectra has the real and the imaginary part of each pair's transform.
-	spectra [maxBlocks][]float32
-	power   [maxBlocks][]float32
-	sorted  [maxBlocks][]uint32
-	re, im  []float32
-	gate    gate
+	spectra      [maxBlocks][]float32
+	power, spare [maxBlocks][]float32
+	sorted       [maxBlocks][]uint32
+	re, im       []float32
+	gate         gate
 }
 
-var spare sync.Pool
+var pool sync.Pool
 
 func (p *periodograms) release() {
 	p.blocks = nil
-	spare.Put(p)
+	pool.Put(p)
 }
 
 func allocate(n int) *periodograms {
-	if p, ok := spare.Get().(*periodograms); ok && len(p.window) == n {
+	if p, ok := pool.Get().(*periodograms); ok && len(p.window) == n {
 		return p
 	}
 	p := &periodograms{plan: fft.New(n), window: make([]float32, n), re: make([]float32, n), im: make([]float32, n)}
@@ -49,6 +49,7 @@ func allocate(n int) *periodograms {
 		p.window[i] = float32(v / norm)
 	}
 	for i := range maxBlocks {
+		p.spare[i] = make([]float32, n/2+1)
 		p.spectra[i], p.power[i], p.sorted[i] = make([]float32, n), make([]float32, n/2+1), make([]uint32, n/2+1)
 	}
 	return p
@@ -143,18 +144,26 @@ func (p *periodograms) cutPulses(lines []bool) (count int) {
 }
 
 // dropCombs unmarks the lines that vanish with the pulses, such as the comb that
-// evenly spaced echoes make. It spoils the powers.
-func (p *periodograms) dropCombs(lines []bool) {
-	before := p.median()
+// evenly spaced echoes make. It reports whether that changed much.
+func (p *periodograms) dropCombs(lines []bool, before []float64) (changed bool) {
+	p.power, p.spare = p.spare, p.power
 	p.transform(true)
 	after := p.median()
+	p.power, p.spare = p.spare, p.power
 	steady := findLines(after, p.count)
 	for k := range steady {
 		steady[k] = steady[k] && after[k] > before[k]/12 && after[k] >= slices.Max(after[max(k-2, 0):min(k+3, len(after))])
 	}
+	var run int
 	for k := range lines {
-		lines[k] = lines[k] && slices.Contains(steady[max(k-lobe-1, 0):min(k+lobe+2, len(lines))], true)
+		if !lines[k] || slices.Contains(steady[max(k-lobe-1, 0):min(k+lobe+2, len(lines))], true) {
+			run = 0
+			continue
+		}
+		lines[k], run = false, run+1
+		changed = changed || run > lobe // fewer are a carrier's skirt
 	}
+	return changed
 }
 
 // median returns each bin's median over the blocks. It runs Batcher's sorting

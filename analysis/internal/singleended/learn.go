@@ -153,6 +153,7 @@ func (a *Analyser) fit(references []*reference, afresh bool) {
 // learnDischarge lets the strongest lone discharge stand in for a calibrator.
 // Its first pulse comes back from the far end after a whole round trip wherever
 // it arose, and that gives the velocity if the near end reflects enough of it.
+// The far end must be isolated, or the pulse might have come from beyond it.
 func (a *Analyser) learnDischarge(p *patterns, stretches []*stretch, state int) {
 	var ref *reference
 	strongest := float64(teachingSNR)

@@ -97,7 +97,7 @@ func (a *Analyser) Add(r *analysis.Record) ([]Pulse, error) {
 		stretches = append(stretches, a.channel.stretch(r, w))
 	}
 	p, err := a.patternsFor(state)
-	if err == nil && a.taughtBy == nothing {
+	if err == nil && a.taughtBy == nothing && a.route.isolated {
 		a.learnDischarge(p, stretches, state)
 		p, err = a.patternsFor(state)
 	}

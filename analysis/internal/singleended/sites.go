@@ -81,7 +81,7 @@ func (e *event) temper() float64 { return 1 + e.echoMisfit/(2*decisiveScore) }
 // isSure reports whether an event's own echoes leave one place for it, or that
 // place and its mirror image.
 func (p *patterns) isSure(e *event) (sure, ambiguous bool) {
-	if e.doubtful || e.best.sigma > 0.01*p.length {
+	if e.doubtful || e.mayBeEcho || e.best.sigma > 0.01*p.length {
 		return false, false
 	}
 	reach, bar := 2*e.best.resolution+4*e.best.sigma, e.best.score-decisiveScore*e.temper()
@@ -195,6 +195,9 @@ func (s *sites) discover(p *patterns, events []unsure) bool {
 	}
 	evidence := slices.Clone(s.evidence)
 	for _, u := range events {
+		if u.mayBeEcho {
+			continue
+		}
 		for i, z := range p.zones {
 			// Only an echo counts, not a shape that suits the whole zone.
 			otherwise := max(u.odds(u.alone[i]+u.allowance(u.left[i])), u.mean, u.odds(u.foreign))

@@ -39,7 +39,10 @@ type event struct {
 	// echoless is set when the echoes that it must have are absent, as for
 	// interference that the sensor picks up directly.
 	echoless bool
-	train    []float64 // what has been subtracted for it
+	// mayBeEcho is set for a lone pulse within a round trip of another. Any echo
+	// left unexplained looks like that, so it must not found a site at the far end.
+	mayBeEcho bool
+	train     []float64 // what has been subtracted for it
 }
 
 func (e *event) start() int { return int(e.Time) - lead }
@@ -141,8 +144,9 @@ func (p *patterns) separate(s *stretch, known *sites, threshold float64) []*even
 	events = slices.DeleteFunc(events, func(e *event) bool {
 		return e.train == nil || max(e.best.score, e.foreign) < threshold*threshold+trainMargin
 	})
-	for _, e := range events {
+	for i, e := range events {
 		e.train = nil
+		e.mayBeEcho = e.best.merged && i > 0 && e.Time-events[i-1].Time < 1.1*p.trip
 	}
 	return events
 }
