@@ -81,10 +81,12 @@ type survey struct {
 	obstacle *Diagnosis
 }
 
-// Transmissions. Above clearPassage no break is looked for. Unknown losses can
+// Transmissions. Above clearPassage no break is looked for, and above fairPassage
+// only a plain one counts. Unknown losses can
 // bring a sound circuit down to faintPassage, and another cable type to leastPassage.
 const (
 	clearPassage = 0.75
+	fairPassage  = 0.3
 	faintPassage = 0.12
 	leastPassage = 0.01
 )
@@ -96,6 +98,8 @@ func (s survey) search(c analysis.Circuit) screen.Result {
 		return screen.Look(c, s.shots[0], s.shots[1])
 	}
 	found := screen.Search(c, s.shots[0], s.shots[1])
+	// Pulses that cross speak against a break, and a branch that the records lack can echo like one.
+	found.Broken = found.Broken && (found.Plain || !s.passes(fairPassage))
 	if from, to := unseen(c, found); len(found.Views) == 1 && !found.Broken && to > from {
 		// An echo from the far end has crossed the whole screen.
 		own, view := cmp.Or(s.shots[:]...), Viewpoint{Circuit: &c, End: found.Views[0].End, Coupling: Clamped}

@@ -141,7 +141,7 @@ func (p *Pattern) bounces(i int) bool {
 		for j, first := range earlier[k+1:] {
 			for _, second := range earlier[k+1+j:] {
 				most := 4 * math.Abs(first.Reflection*turn.Reflection*second.Reflection)
-				if math.Abs(first.Delay+second.Delay-turn.Delay-e.Delay) < 1.5*e.peak.Resolution && math.Abs(e.Reflection) < most {
+				if math.Abs(first.Delay+second.Delay-turn.Delay-e.Delay) < 2.5*e.peak.Resolution && math.Abs(e.Reflection) < most {
 					return true
 				}
 			}

@@ -2,6 +2,7 @@ package screen
 
 import (
 	"math"
+	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/internal/fit"
@@ -23,6 +24,8 @@ const (
 	atSpeed
 	atSkin
 	atCapacitance
+	atStations // two values
+	_
 	atTypes
 )
 
@@ -36,7 +39,7 @@ func newJoint(c analysis.Circuit, views []*view) *joint {
 
 // priors returns the standard deviation that each parameter from atSpeed on has in the field.
 func (j *joint) priors() []float64 {
-	priors := []float64{0.025, 0.4, 0.5}
+	priors := []float64{0.025, 0.4, 0.5, 0.2, 0.5}
 	for range j.types {
 		priors = append(priors, 0.03, 0.4, 0.06)
 	}
@@ -67,7 +70,7 @@ type solution struct {
 
 func (j *joint) evaluate(x []float64, broken bool) solution {
 	s := solution{x: x, position: x[atPosition], reflection: x[atReflection]}
-	d := departure{skin: x[atSkin]}
+	d := departure{skin: x[atSkin], inductance: x[atStations], capacitance: x[atStations+1]}
 	for k := range j.types {
 		own := x[atTypes+3*k:]
 		d.speed[k], d.loss[k], d.impedance[k] = x[atSpeed]+own[0], own[1], own[2]
@@ -158,5 +161,14 @@ func (j *joint) best(guesses []guess) solution {
 		// Neighbouring samples share their errors, so each counts for less.
 		j.sigmas[i] = 2.5 * math.Sqrt(v.least+v.cost(best.waves[i])/float64(len(v.measured)))
 	}
-	return j.fit(best.x, true, 15)
+	best = j.fit(best.x, true, 15)
+	// The fit has a kink at a change of cable, and can stall just beside it.
+	if joint := c.Nearest(best.position).Position; math.Abs(joint-best.position) < 0.03*c.Length() && j.types > 1 {
+		start := slices.Clone(best.x)
+		start[atPosition], start[atCapacitance] = joint, 0
+		if other := j.fit(start, true, 15); other.cost < best.cost {
+			return other
+		}
+	}
+	return best
 }

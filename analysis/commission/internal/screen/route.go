@@ -76,6 +76,8 @@ type departure struct {
 	speed, loss, impedance [mostTypes]float64
 	// skin shifts the loss from the dielectric to the conductors.
 	skin float64
+	// inductance and capacitance are for the stations on the way.
+	inductance, capacitance float64
 	// station is for the one at the near end, in the order of stationPriors.
 	station [len(stationPriors)]float64
 }
@@ -95,6 +97,12 @@ func (r route) model(g *gap, d departure) network.Model {
 		medium.Impedance *= math.Exp(d.impedance[k])
 		medium.SkinLoss *= math.Exp(d.loss[k] + d.skin)
 		medium.DielectricLoss *= math.Exp(d.loss[k] - d.skin)
+		if s, ok := m.Spans[i].Then.(network.Station); ok {
+			s.Compartment *= math.Exp(d.inductance)
+			s.Transformer.C *= math.Exp(d.capacitance)
+			s.TransformerCables.C *= math.Exp(d.capacitance)
+			m.Spans[i].Then = s
+		}
 	}
 	if s, ok := m.A.Load.(network.Station); ok {
 		s.CableImpedance *= math.Exp(d.station[0])

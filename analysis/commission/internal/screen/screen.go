@@ -21,7 +21,9 @@ type Result struct {
 	// Position and its 95% Uncertainty are in metres from A; Reflection is the
 	// break's coefficient. They are set when Broken.
 	Position, Uncertainty, Reflection float64
-	Views                             []View
+	// Plain is set when both ends see the break, at velocities near the records'.
+	Plain bool
+	Views []View
 }
 
 // View is what one end saw, in the band that was used.
@@ -82,7 +84,7 @@ func Search(c analysis.Circuit, a, b *shot.Shot) Result {
 		out.Sees, evidence = gain > leastEvidence/2.0, evidence+gain
 	}
 	result.Broken = evidence > leastEvidence && broken.reflection >= leastReflection
-	if !result.Broken && evidence*broken.reflection > leastEvidence/3.0 {
+	if !result.Broken && evidence*broken.reflection > leastEvidence/3.0 && (len(views) == 1 || broken.reflection >= leastReflection) {
 		// A break may be there, so the route is clear only up to it.
 		for i, v := range views {
 			result.Views[i].Reach = min(result.Views[i].Reach, max(j.distance(v, broken.position)-0.03*c.Length(), 0))
@@ -90,6 +92,7 @@ func Search(c analysis.Circuit, a, b *shot.Shot) Result {
 	}
 	if result.Broken {
 		result.Position, result.Reflection = broken.position, broken.reflection
+		result.Plain = len(views) == 2 && result.Views[0].Sees && result.Views[1].Sees && math.Abs(broken.x[atSpeed]) < 0.1
 		// The floor stands for what the model leaves out, such as the slack in the recorded lengths.
 		result.Uncertainty = math.Hypot(2*broken.sigma, 1.5+0.004*c.Length())
 	}
