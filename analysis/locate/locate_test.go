@@ -129,6 +129,7 @@ func TestCannotTell(t *testing.T) {
 		{name: "wrong length", scenario: "wrong-length", a: lead, b: follow, reason: "propagation time"},
 		{name: "dead sensor", scenario: "dead-sensor", a: lead, b: follow, reason: "end "},
 		{name: "far unit on another cable", scenario: "far-unit-misplaced", a: lead, b: follow, reason: "synchronised"},
+		{name: "sensor shorted by a second earth", scenario: "parallel-earth", a: lead, b: follow, reason: "commissioning checks"},
 		{name: "too few pulses", a: lead, b: follow, settings: locate.Settings{MinPulses: 100}, reason: "too few pulses"},
 	} {
 		t.Run(test.name, func(t *testing.T) {
@@ -144,7 +145,7 @@ func TestCannotTell(t *testing.T) {
 // A circuit that is not as its file says must widen the interval, not move the site out of it.
 func TestUnlistedFaultsLeaveTheIntervalHonest(t *testing.T) {
 	a, b := exchange()
-	for _, scenario := range []string{"unlisted-branch", "unlisted-joint", "parallel-earth", "water-ingress", "heating", "hot-spot"} {
+	for _, scenario := range []string{"unlisted-branch", "unlisted-joint", "water-ingress", "heating", "hot-spot"} {
 		t.Run(scenario, func(t *testing.T) {
 			run := emulate(t, feeder(), emulator.Config{Seed: 4, PDs: twoSites(), Scenario: scenario}, 2, a, b)
 			expectSites(t, feed(t, feeder(), locate.Settings{}, run.captures...).Result(), twoSites(), 15)

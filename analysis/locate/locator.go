@@ -117,7 +117,7 @@ func (l *Locator) Add(c analysis.Capture) error {
 		return nil
 	}
 	l.recorded += duration
-	if extra := len(l.pulses) - MaxPulses; extra > MaxPulses/4 {
+	if extra := len(l.pulses) - MaxPulses; extra > MaxPulses/8 {
 		l.pulses = slices.Delete(l.pulses, 0, extra)
 	}
 	return nil

@@ -245,7 +245,24 @@ func (f *fitter) finish() (*Model, error) {
 		}
 		misfit[w] = math.Sqrt(max(missed, 0) / size)
 	}
+	m.Lateness = (f.lateness(m, 2) + f.lateness(m, 3) - f.lateness(m, 0) - f.lateness(m, 1)) / 2
 	// The two far pulses took one path, so what only one of them shows is mostly a stray pulse.
 	m.Misfit = max(misfit[0], misfit[1], 0.75*min(misfit[2], misfit[3])+0.25*max(misfit[2], misfit[3]))
 	return m, nil
+}
+
+// lateness returns how much later than predicted a matched filter finds a waveform.
+func (f *fitter) lateness(m *Model, w int) float64 {
+	if w < 2 && len(f.in.Clipped[w]) > 0 {
+		return 0
+	}
+	var turned, steepness, previous float64
+	for k := range f.samples {
+		point := &f.samples[k]
+		p, omega := m.predict(&f.state, point.s, f.in.HalfTrip), imag(point.s)
+		weight := (omega - previous) / point.variance[w]
+		turned -= weight * omega * imag(point.value[w]*cmplx.Conj(p.value(w)))
+		steepness, previous = steepness+weight*omega*omega*power(p.value(w)), omega
+	}
+	return turned / steepness
 }

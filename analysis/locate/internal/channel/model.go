@@ -25,6 +25,9 @@ type Model struct {
 	// Misfit is the share of the injected pulses' waveforms that neither the
 	// model nor noise explains, as a ratio of rms values.
 	Misfit float64
+	// Lateness is how much later than the model has it a matched filter finds a
+	// pulse that has crossed the whole route. Real dispersion causes it.
+	Lateness float64
 }
 
 // guess holds the values from which the unknowns of the injection depart.

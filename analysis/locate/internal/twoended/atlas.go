@@ -125,6 +125,7 @@ func (a *atlas) newNode(spectra channel.Spectra, delay, sign [2]float64) *node {
 		}
 		peak := firstPeak(w.Samples[:w.Index(2e-6+0.1*delay[e])], sign[e])
 		n.arrival[e], n.width[e], w.Zero = delay[e]+w.Time(peak), w.Width(peak), peak
+		n.arrival[e] += a.model.Lateness * math.Pow(max(delay[e], 0)/a.model.Travel(), 1.5)
 		n.waves[e], n.charge[e] = w, sensorCharge(w, n.width[e], a.model.Sensor(e))
 	}
 	n.shape = a.probe.shapes(n.waves)

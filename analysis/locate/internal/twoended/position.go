@@ -153,12 +153,12 @@ func (p *pairing) systematic(l location, at float64) float64 {
 	// Close to a station the pulse merges with its echo, whose shape the model knows
 	// less well, and the less so the longer the cable through which it was seen.
 	remote := min(0.15+model.Travel()/20e-6, 1)
-	shape = math.Hypot(shape, 0.035*remote*max(l.width[0], l.width[1])*p.atlas.overlap(l.place))
+	shape = math.Hypot(shape, 0.06*remote*remote*max(l.width[0], l.width[1])*p.atlas.overlap(l.place))
 	shape = math.Hypot(shape, stationDoubt*math.Sqrt(remote*float64(len(p.atlas.stations)-2)))
 	if !model.Fitted() {
 		shape = 40e-9 + 0.1*max(l.width[0], l.width[1])
 	}
-	return math.Hypot(cables, min(l.scale, 0.7*velocity)*math.Hypot(shape, p.base.doubt(at)))
+	return math.Hypot(cables, min(l.scale, (0.6+0.6*remote)*velocity)*math.Hypot(shape, p.base.doubt(at)))
 }
 
 // describe gives a located pair its charge, its errors and its waveforms.
