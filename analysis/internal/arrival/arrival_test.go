@@ -39,7 +39,7 @@ func TestGaussianPulseInClosedForm(t *testing.T) {
 	meanPower := width * math.Sqrt(math.Pi) / (samples * dt)
 	for _, centre := range []float64{3e-6, 8.007e-6, 15.013e-6} {
 		for _, sign := range []float64{1, -1} {
-			x := sampled(func(t float64) float64 { return sign * math.Exp(-math.Pow((t-centre)/width, 2)/2) })
+			x := sampled(func(t float64) float64 { return sign * math.Exp(-(t-centre)*(t-centre)/(2*width*width)) })
 			for m, want := range map[Method]float64{
 				Threshold: centre - width*math.Sqrt(-2*math.Log(triggerLevel*noise)),
 				Energy:    centre - width*math.Sqrt(-math.Log(meanPower)),
@@ -83,7 +83,8 @@ func phaseDelayOfCable() float64 {
 }
 
 func gaussian(f, at, width float64) complex128 {
-	return cmplx.Rect(math.Exp(-2*math.Pow(math.Pi*f*width, 2)), -2*math.Pi*f*at)
+	x := math.Pi * f * width
+	return cmplx.Rect(math.Exp(-2*x*x), -2*math.Pi*f*at)
 }
 
 // short is like the thesis's pulse 3, and twoPart like its pulse 2: a slow bump and then a spike.

@@ -82,7 +82,7 @@ func (p Picker) Delay(m Method, sent, received []float64) (float64, error) {
 	}
 	// Where the sent pulse is weak the quotient is noise, so it is damped there.
 	// The method's reading of the band that is left, with no channel, is its zero.
-	damping := max(9*p.Noise*p.Noise*float64(len(sent)), math.Pow(0.01*strongest, 2))
+	damping := max(9*p.Noise*p.Noise*float64(len(sent)), 1e-4*strongest*strongest)
 	direct := make([]complex128, len(in))
 	var noiseGain float64
 	for k, v := range in {

@@ -111,7 +111,7 @@ func (t *trial) conclude(best guess) calibration {
 	var misfit, power float64
 	for i, v := range ref.samples {
 		if math.Abs(size*t.model[i]) > 4 {
-			misfit, power = misfit+math.Pow(ref.weights[i], 2)*(math.Pow(v-size*t.model[i], 2)-bandNoise), power+math.Pow(ref.weights[i]*v, 2)
+			misfit, power = misfit+square(ref.weights[i])*(square(v-size*t.model[i])-bandNoise), power+square(ref.weights[i]*v)
 		}
 	}
 	c.misfit = math.Sqrt(max(misfit, 0) / max(power, 1))

@@ -185,6 +185,8 @@ func (g *grid) filter(x []float32, gain spectrum, s *noise.Spectrum) []float64 {
 	return out
 }
 
+func square(v float64) float64 { return v * v }
+
 func squared(v complex128) float64 { return real(v)*real(v) + imag(v)*imag(v) }
 
 func scaled(v complex128, by float64) complex128 { return complex(real(v)*by, imag(v)*by) }

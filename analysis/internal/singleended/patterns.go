@@ -37,11 +37,11 @@ func (g *grid) newTrain(s spectrum) train {
 	x := g.curve(s)
 	t := train{spectrum: s, samples: x, energy: make([]float64, g.n+1)}
 	for i := range g.n {
-		t.energy[i+1] = t.energy[i] + math.Pow(x[2*((i-lead+g.n)%g.n)], 2)
+		t.energy[i+1] = t.energy[i] + square(x[2*((i-lead+g.n)%g.n)])
 	}
 	var power, moment float64
 	for k, v := range s {
-		power, moment = power+squared(v), moment+squared(v)*math.Pow(g.omega(k), 2)
+		power, moment = power+squared(v), moment+squared(v)*square(g.omega(k))
 	}
 	t.width = min(math.Sqrt((power+1e-300)/(moment+1e-300)), lead/5)
 	return t

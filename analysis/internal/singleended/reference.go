@@ -47,7 +47,7 @@ func newReference(g *grid, y []float64, first int, gain spectrum, pulse *analysi
 	ref.weights = make([]float64, len(ref.samples))
 	for i := max(lead-first, 0); i < len(ref.samples); i++ {
 		nearby := floats.Norm(ref.samples[max(i-12, 0):min(i+5, len(ref.samples))], math.Inf(1))
-		ref.weights[i] = 1 / math.Sqrt(1+math.Pow(0.04*nearby, 2)+math.Pow(0.001*peak, 2))
+		ref.weights[i] = 1 / math.Sqrt(1+square(0.04*nearby)+square(0.001*peak))
 	}
 	return ref
 }

@@ -202,7 +202,7 @@ func (s *separator) explain(e *event) {
 		}
 	}
 	y, width := window(s.stretch.samples, e.start(), lead+min(s.horizon, room)), s.widths[e.Template]
-	e.survey = s.patterns.survey(y, width)
+	e.survey = s.survey(y, width)
 	e.matches = s.candidates(y, e.survey, s.sites.bonus)
 	e.best = slices.MaxFunc(e.matches, func(a, b match) int {
 		return cmp.Compare(a.score+s.sites.bonus(a.position), b.score+s.sites.bonus(b.position))
@@ -251,7 +251,7 @@ func misfit(y, train []float64) float64 {
 	for i, v := range train[:len(y)] {
 		if math.Abs(v) > level {
 			for next = max(next, i-reach); next < min(i+reach+1, len(y)); next++ {
-				sum, count = sum+math.Pow(y[next]-train[next], 2), count+1
+				sum, count = sum+square(y[next]-train[next]), count+1
 			}
 		}
 	}

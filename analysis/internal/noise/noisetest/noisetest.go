@@ -40,7 +40,8 @@ func Record(x []float32) *analysis.Record {
 // Shape is a pulse at t samples from its peak: a Gaussian of σ width, and the
 // undershoot that a current sensor gives it.
 func Shape(t, width float64) float64 {
-	return math.Exp(-t*t/(2*width*width)) - 0.25*math.Exp(-math.Pow(t-6*width, 2)/(32*width*width))
+	late := t - 6*width
+	return math.Exp(-t*t/(2*width*width)) - 0.25*math.Exp(-late*late/(32*width*width))
 }
 
 // AddPulse adds a Shape that peaks at a fractional index.
