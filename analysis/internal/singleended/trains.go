@@ -118,7 +118,11 @@ func (p *patterns) separate(s *stretch, known *sites, threshold float64) []*even
 		if e := (&event{Detection: d, stretch: s}); sep.standsOut(e) {
 			sep.explain(e)
 			for i := int(e.Time); i < min(int(e.Time)+2*p.horizon, len(sep.shadow)); i++ {
-				sep.shadow[i] = max(sep.shadow[i], trainLeftover*e.SNR)
+				share := trainLeftover
+				if float64(i)-e.Time > 1.1*p.trip && p.isolated {
+					share /= 5 // it has been reflected once more, and no station rings on
+				}
+				sep.shadow[i] = max(sep.shadow[i], share*e.SNR)
 			}
 			events = append(events, e)
 		}
