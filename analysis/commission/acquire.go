@@ -137,7 +137,11 @@ func (p *Procedure) echoes(ctx context.Context, e analysis.End, share float64) (
 	}
 	s, err := p.ping(ctx, e, echoWidth(p.circuit), p.repeats(share))
 	if s == nil || s.Clipped {
-		return analysis.Evidence{}, new(unusable(e)), err
+		why := unusable(e)
+		if !p.pings(e) {
+			why.Remedy = "Connect the calibrator, set the oscilloscope to trigger on it with the whole pulse on screen, and repeat the step."
+		}
+		return analysis.Evidence{}, &why, err
 	}
 	return recordEvidence(e, s.Record()), nil, nil
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/cmplx"
+	"slices"
 	"testing"
 
 	"github.com/pdstation/pdstation/analysis"
@@ -99,6 +100,13 @@ func TestACalibratorTimesAnIsolatedCable(t *testing.T) {
 	if got := value(t, run(t, p, "propagation", commission.OK), "propagation_time_s").Value; math.Abs(got/1.1421e-6-1) > 0.02 {
 		t.Errorf("%g s, want 1.1421 µs", got)
 	}
+	run(t, p, "reflection-a", commission.OK)
+
+	// A time base that ends before the far end's echo shows nothing about the route.
+	volts := scope.record.Windows[0].Volts
+	peak := slices.IndexFunc(volts, func(v float32) bool { return max(v, -v) > slices.Max(volts)/2 })
+	*scope.record = *analysis.Trace{Interval: scope.record.Interval, Samples: volts[:peak+300]}.Record()
+	run(t, p, "reflection-a", commission.CannotTell)
 }
 
 func TestBothMethodsAgree(t *testing.T) {

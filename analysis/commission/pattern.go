@@ -10,6 +10,7 @@ import (
 	"github.com/pdstation/pdstation/analysis/commission/internal/echo"
 	"github.com/pdstation/pdstation/analysis/commission/internal/series"
 	"github.com/pdstation/pdstation/analysis/commission/internal/shot"
+	"github.com/pdstation/pdstation/analysis/figure"
 	"github.com/pdstation/pdstation/analysis/si"
 )
 
@@ -136,6 +137,10 @@ func PulsePattern(records []*analysis.Record, from Viewpoint) (Pattern, error) {
 		return Pattern{}, errors.New("the record ends too soon after its first pulse to hold echoes: record for longer, or use a shorter pulse")
 	}
 	p := newPattern(echo.Deconvolve(s, from.near(s)), from)
+	if c := from.Circuit; c != nil && p.Range < 2.2*transit(*c) && p.Verdict == figure.Pass {
+		p.Diagnosis = undecided(fmt.Sprintf("The record ends %s after the pulse, and the far end's echo takes %s.", si.Format(s.Span(), "s"), si.Format(2*transit(*c), "s")),
+			fmt.Sprintf("Lengthen the time base to at least %s after the pulse.", si.FormatDigits(3*transit(*c), "s", 2)))
+	}
 	if s.Clipped {
 		p.notes = append(p.notes, "The pulse is clipped, so the echoes' sizes are too large.")
 	}
