@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 	"strings"
 
 	"github.com/pdstation/pdstation/analysis"
@@ -28,7 +29,8 @@ func Examples() []string {
 // Load reads a circuit file or, when there is no such file, the example of that name.
 func Load(path string) (analysis.Circuit, error) {
 	data, err := readLimited(path)
-	if errors.Is(err, fs.ErrNotExist) {
+	// A folder of captures may well have an example's name.
+	if info, _ := os.Stat(path); errors.Is(err, fs.ErrNotExist) || info != nil && info.IsDir() {
 		if data, err = examples.ReadFile("examples/" + path + ".toml"); err != nil {
 			return analysis.Circuit{}, fmt.Errorf("%s: no such circuit file; give the path of a TOML file, or one of the examples: %s",
 				path, strings.Join(Examples(), ", "))

@@ -55,6 +55,8 @@ func TestMistakesNameTheLineAndTheRemedy(t *testing.T) {
 		{plain + "impedance_ohm = 11,5", "line 7: "},
 		{plain + "impedance_ohm = \"11\"", "line 7: the value is of the wrong kind"},
 		{plain + "LENGTH_M = 5", "line 7: this key already stands on line 6"},
+		{plain + "geometry = { depth_m = 1, Depth_m = 2 }", "line 7: this key already stands on line 7"},
+		{"section = [\n{ insulation = 'xlpe', length_m = 1 },\n{ insulation = 'xlpe', length_m = -1 }]", "line 3: length_m is -1"},
 		{plain + "then = \"rmu\"", "line 7: the last section ends at B"},
 		{plain + "\n[[section]]\ninsulation = \"xlpe\"", "line 8: length_m is missing"},
 		{plain + "[[section]]\nlength_m = 1\ncable = \"pilc-10kv-3cor\"", `line 9: cable "pilc-10kv-3cor" is not in the catalogue; did you mean "pilc-10kv-3core"?`},
@@ -86,6 +88,14 @@ func TestOtherEncodingsAndCasesReadAlike(t *testing.T) {
 		if got, err := profiles.Parse("c", []byte(text)); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%q read as %+v, %v", text, got, err)
 		}
+	}
+}
+
+func TestNoSectionIsLostToItsLetterCase(t *testing.T) {
+	const keys = "\ninsulation = 'xlpe'\nlength_m = 100\n"
+	c, err := profiles.Parse("c", []byte("[[section]]"+keys+"[[Section]]"+keys+"[[section]]"+keys))
+	if err != nil || c.Length() != 300 {
+		t.Errorf("%g m, %v", c.Length(), err)
 	}
 }
 

@@ -13,7 +13,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2"
-	"github.com/pelletier/go-toml/v2/unstable"
 
 	"github.com/pdstation/pdstation/analysis/text"
 )
@@ -41,6 +40,9 @@ func decode[T any](name string, data []byte, into *T) (*document, error) {
 	}
 	data = []byte(plainSpace.Replace(string(data)))
 	doc := &document{name: name}
+	if doc.index(data); doc.problems != nil {
+		return doc, doc.err()
+	}
 	err = toml.NewDecoder(bytes.NewReader(data)).DisallowUnknownFields().Decode(into)
 	var unknown *toml.StrictMissingError
 	var malformed *toml.DecodeError
@@ -60,8 +62,6 @@ func decode[T any](name string, data []byte, into *T) (*document, error) {
 		doc.failAt(line, "%s", problem)
 	case err != nil:
 		return nil, fmt.Errorf("%s: %w", name, err)
-	default:
-		doc.index(data)
 	}
 	return doc, doc.err()
 }
@@ -82,42 +82,6 @@ func explain(e *toml.DecodeError, data []byte, line int) string {
 		quoted = fmt.Sprintf(" in %.60q", bytes.TrimSpace(lines[line-1]))
 	}
 	return problem + quoted + `; write key = value, with words in "straight quotes", numbers bare with a decimal point, and remarks after #`
-}
-
-// index notes the line of every key. Keys are read without regard to case, so
-// two that differ only in case would silently overwrite each other.
-func (d *document) index(data []byte) {
-	d.lines = map[string]int{}
-	repeats := map[string]int{}
-	var parser unstable.Parser
-	parser.Reset(data)
-	var table string
-	line, counted := 1, 0
-	for parser.NextExpression() {
-		node := parser.Expression()
-		var path string
-		if node.Kind == unstable.KeyValue {
-			path = table
-		}
-		for keys := node.Key(); keys.Next(); {
-			offset := int(keys.Node().Raw.Offset)
-			line, counted = line+bytes.Count(data[counted:offset], []byte("\n")), offset
-			path = strings.TrimPrefix(path+"."+strings.ToLower(string(keys.Node().Data)), ".")
-			if node.Kind == unstable.ArrayTable && keys.IsLast() {
-				repeats[path]++
-			}
-			if n := repeats[path]; n > 0 {
-				path += "." + strconv.Itoa(n-1)
-			}
-		}
-		if first, seen := d.lines[path]; seen {
-			d.failAt(line, "this key already stands on line %d; remove one of the two", first)
-		}
-		d.lines[path] = line
-		if node.Kind != unstable.KeyValue {
-			table = path
-		}
-	}
 }
 
 // fail notes a mistake at a key or, where the key is absent, at its table.
