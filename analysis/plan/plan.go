@@ -81,6 +81,7 @@ func New(c analysis.Circuit, o Options) (Plan, error) {
 		return Plan{}, fmt.Errorf("the target (%s) must lie between 1 pC and 10 µC, and the noise (%s) between 1 nA and 1 A; check their units",
 			si.Format(o.Target, "C"), si.Format(o.Noise, "A"))
 	}
+	c, bondsAssumed := withBonds(c)
 	whole := survey(c, o)
 	p := Plan{circuit: c, TargetPC: o.Target * 1e12, Noise: o.Noise, Losses: losses(c), Stretches: []Stretch{}}
 	marks := c.Landmarks()
@@ -108,6 +109,10 @@ func New(c analysis.Circuit, o Options) (Plan, error) {
 	p.curves = whole.curves(shown)
 	if p.Advice == TwoEnded || p.Advice == SingleEnded {
 		p.Stretches = []Stretch{{marks[0], marks[len(marks)-1], shown, p.SensitivityPC}}
+	}
+	if bondsAssumed {
+		p.Verdict = figure.Worse(p.Verdict, figure.Warn)
+		p.Reason += ` The circuit is cross-bonded but does not say where, so this takes the best case of one major section; list the bonds with then = "cross-bond".`
 	}
 	if p.Advice != NotFeasible {
 		if slices.ContainsFunc(p.Stretches, p.crossesMajorSections) {

@@ -71,6 +71,21 @@ func TestSeveralMajorSectionsAreNoPass(t *testing.T) {
 	}
 }
 
+func TestBondingAloneCountsAsCrossBonds(t *testing.T) {
+	for _, lengths := range [][]float64{{900}, {300, 300, 300}} {
+		c := paper(analysis.RMU, 2, lengths...)
+		for i := range c.Sections {
+			c.Sections[i].Then = analysis.Junction{Kind: analysis.Joint}
+		}
+		straight := planned(t, c, plan.Options{Target: 1e-8})
+		c.Power = &analysis.Power{Bonding: analysis.CrossBonded}
+		p := planned(t, c, plan.Options{Target: 1e-8})
+		if straight.Verdict != "pass" || p.Verdict != "warn" || len(p.Losses) != 2 || p.Losses[1].Position != 600 || p.SensitivityPC < 1.5*straight.SensitivityPC {
+			t.Errorf("%s at %.0f pC, where straight joints give %.0f pC; losses %+v", p.Verdict, p.SensitivityPC, straight.SensitivityPC, p.Losses)
+		}
+	}
+}
+
 // A busbar of N like cables passes 2/N of a slow pulse (Wagenaars Table 6.2); at 1 MHz its inductance adds a little.
 func TestLossAtAStation(t *testing.T) {
 	for cables := 2; cables <= 4; cables++ {
