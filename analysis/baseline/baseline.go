@@ -7,11 +7,13 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission"
 	"github.com/pdstation/pdstation/analysis/figure"
+	"github.com/pdstation/pdstation/analysis/si"
 )
 
 // Options tune a comparison. Zero fields take their defaults.
@@ -35,6 +37,10 @@ type Measurements struct {
 	// Timings are runs of the propagation step; the first is the baseline.
 	Timings []analysis.Check
 	Views   []View
+	// Failed holds the steps whose latest run failed, and so cannot be compared.
+	Failed []analysis.Check
+	// Emulated is set when any of it came from emulated units.
+	Emulated bool
 }
 
 // View is an end's pattern at the baseline and now, taken in the same way.
@@ -70,10 +76,11 @@ type Comparison struct {
 	// Changes holds the strongest change seen from each end, once if both see the same.
 	Changes []Change `json:"changes"`
 	// Unseen says what could not be compared, and why.
-	Unseen []string `json:"unseen"`
+	Unseen   []string `json:"unseen"`
+	Emulated bool     `json:"emulated"`
 
 	circuit analysis.Circuit
-	// unplaced is set when a pattern has changed at a place that cannot be told.
+	// unplaced is set when something has changed at a place that cannot be told.
 	unplaced bool
 	facts    []figure.Fact
 	plots    []figure.Plot
@@ -81,8 +88,12 @@ type Comparison struct {
 
 // Compare compares measurements with their baseline.
 func Compare(m Measurements, o Options) Comparison {
-	c := Comparison{Verdict: figure.Pass, Finding: Unchanged, Changes: []Change{}, Unseen: []string{}, circuit: m.Circuit}
+	c := Comparison{Verdict: figure.Pass, Finding: Unchanged, Changes: []Change{}, Unseen: []string{}, Emulated: m.Emulated, circuit: m.Circuit}
 	compared := c.compareViews(m, o)
+	for _, check := range m.Failed {
+		c.unplaced = true
+		c.Unseen = append(c.Unseen, fmt.Sprintf("%s now fails, so mend that first: %s", check.Title, check.Summary))
+	}
 	if len(m.Timings) > 1 {
 		t := temperature(m.Circuit, m.Timings, o)
 		if t.Change != nil && (len(c.Changes) > 0 || c.unplaced) {
@@ -118,6 +129,12 @@ func (c *Comparison) compareViews(m Measurements, o Options) (compared bool) {
 			continue
 		}
 		compared = true
+		if before, after := typicalImpedance(v.SweepBefore), typicalImpedance(v.SweepAfter); min(before, after) > 0 && max(before/after, after/before) > otherInstallation {
+			c.unplaced = true
+			c.Unseen = append(c.Unseen, fmt.Sprintf("The impedance at %s has gone from about %s to %s, which no change along the cable explains. Check the installation and the clamp's place.",
+				v.End, si.FormatDigits(before, "Ω", 2), si.FormatDigits(after, "Ω", 2)))
+			continue
+		}
 		found := d.search()
 		c.plots = append(c.plots, d.plots(found)...)
 		c.facts = append(c.facts, d.reach(found))
@@ -140,4 +157,20 @@ func (c *Comparison) compareViews(m Measurements, o Options) (compared bool) {
 		c.Changes = c.Changes[:1]
 	}
 	return compared
+}
+
+// otherInstallation is the factor on an end's impedance past which the end itself has changed.
+const otherInstallation = 1.25
+
+// typicalImpedance returns the geometric mean of a scan's magnitude, which the
+// cable's resonances swing round without moving it; zero without a scan.
+func typicalImpedance(s *analysis.Sweep) float64 {
+	if s == nil {
+		return 0
+	}
+	var sum float64
+	for i := range s.S11 {
+		sum += math.Log(cmplx.Abs(s.Impedance(i)))
+	}
+	return math.Exp(sum / float64(len(s.S11)))
 }

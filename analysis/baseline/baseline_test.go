@@ -7,12 +7,15 @@ import (
 	"math/cmplx"
 	"math/rand/v2"
 	"path/filepath"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/baseline"
 	"github.com/pdstation/pdstation/analysis/commission"
 	"github.com/pdstation/pdstation/device/emulator"
+	"github.com/pdstation/pdstation/device/files"
 	"github.com/pdstation/pdstation/device/session"
 	"github.com/pdstation/pdstation/profiles"
 )
@@ -92,6 +95,58 @@ func TestImpedanceScansOfATextbookLine(t *testing.T) {
 	}
 	if wet := c.Changes[0]; math.Abs(wet.Position-400) > 10 || math.Abs(*wet.Extent-20) > 5 || math.Abs(*wet.Water-1) > 0.3 {
 		t.Errorf("wet: %v", c.Sheet().Facts)
+	}
+}
+
+func TestAChangedEndIsNotPlacedOnTheRoute(t *testing.T) {
+	circuit, _ := profiles.Load("feeder")
+	for before, after := range map[string]string{"lec-ok": "lec-parallel-earth", "plec-ok": "plec-high-impedance"} {
+		view := baseline.View{End: analysis.A}
+		load := func(name string) (*analysis.Sweep, commission.Pattern) {
+			f, err := files.Read("../../testdata/cases/impedance/"+name+".s1p", files.Options{})
+			if err != nil {
+				t.Fatal(err)
+			}
+			pattern, _ := commission.SweepPattern(*f.Sweep, commission.Viewpoint{Circuit: &circuit})
+			return f.Sweep, pattern
+		}
+		view.SweepBefore, view.Before = load(before)
+		view.SweepAfter, view.After = load(after)
+		c := baseline.Compare(baseline.Measurements{Circuit: circuit, Views: []baseline.View{view}}, baseline.Options{})
+		if c.Finding != commission.CannotTell || len(c.Changes) > 0 || !strings.Contains(c.Unseen[0], "Check the installation") {
+			t.Errorf("%s: %s %q", after, c.Sheet().Lead, c.Unseen)
+		}
+	}
+}
+
+// timed is a visit at which only the propagation time was measured.
+type timed []analysis.Check
+
+func (timed) Circuit() analysis.Circuit {
+	circuit, _ := profiles.Load("pilc")
+	return circuit
+}
+
+func (v timed) Checks() ([]analysis.Check, error)       { return v, nil }
+func (timed) EvidenceAt(int) (analysis.Evidence, error) { return analysis.Evidence{}, nil }
+
+func TestVisitsThatWouldMislead(t *testing.T) {
+	runs := timed(timings(13.3e-6, 13.3e-6, 13.3e-6))
+	for i := range runs {
+		runs[i].Time = time.Unix(int64(i)*86400, 0)
+	}
+	runs[2].Verdict = "fail"
+	if _, err := baseline.FromVisits(runs[:1], runs[:1]); err == nil {
+		t.Error("a visit was compared with itself")
+	}
+	if _, err := baseline.FromVisits(runs[1:2], runs[:1]); err == nil {
+		t.Error("the later visit was taken for the baseline")
+	}
+	for finding, visits := range map[string][]baseline.Visit{baseline.Unchanged: {runs[:1], runs[:2]}, commission.CannotTell: {runs}} {
+		m, err := baseline.FromVisits(visits...)
+		if c := baseline.Compare(m, baseline.Options{}); err != nil || c.Finding != finding || len(m.Timings) != 2 {
+			t.Errorf("%s from %d times, want %s; %v", c.Finding, len(m.Timings), finding, err)
+		}
 	}
 }
 

@@ -15,6 +15,9 @@ var names = map[string]string{HotSpot: "Hot spot", HotOrWet: "Hot or wet stretch
 // Sheet lays the comparison out for people.
 func (c Comparison) Sheet() figure.Sheet {
 	sheet := figure.Sheet{Title: "Changes on " + c.circuit.Name, Verdict: c.Verdict, Lead: c.lead(), Plots: c.plots, Notes: slices.Clone(c.Unseen)}
+	if c.Emulated {
+		sheet.Title += " (emulated)"
+	}
 	for _, change := range c.Changes {
 		sheet.Places = append(sheet.Places, figure.Place{Label: names[change.Finding], Position: change.Position, Uncertainty: change.Uncertainty})
 		sheet.Facts = append(sheet.Facts, change.facts()...)
