@@ -48,8 +48,8 @@ func Read(path string, o Options) (*File, error) {
 }
 
 func read(path string, o Options) (*File, error) {
-	if o.Rate < 0 || !wave.Finite(o.Rate) {
-		return nil, errors.New("the sample rate must be above zero")
+	if o.Rate != 0 && !(o.Rate >= 1e-3 && o.Rate <= 1e15) {
+		return nil, fmt.Errorf("no instrument samples at %g Hz; check the rate and its unit", o.Rate)
 	}
 	s, err := source.Open(path)
 	if err != nil {

@@ -36,6 +36,11 @@ type plan struct {
 func (t *table) plan() (plan, error) {
 	var p plan
 	headings := t.headings()
+	if !slices.ContainsFunc(headings, func(h heading) bool { return h.isTime() || isUnit(h.unit) }) {
+		if stray := t.strayHeadings(); stray != nil {
+			headings = stray
+		}
+	}
 	for i, h := range headings {
 		a, err := t.axis(i, headings)
 		switch {

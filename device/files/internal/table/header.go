@@ -23,11 +23,16 @@ var headingForms = []*regexp.Regexp{
 	regexp.MustCompile(`(?i)^(.*?)\s*\bin\s+(\S+)$`),
 	regexp.MustCompile(`^(.+?)\s*[/_,]\s*([^/_,\s]+)$`),
 	regexp.MustCompile(`^(.+?)\s+(\S\S+|[sV])$`),
+	regexp.MustCompile(`^(.+?)\s*[-.]\s*([^-.\s]{2,})$`),
+	regexp.MustCompile(`(?i)^(voltage|volts?|value|amplitude|signal|current)([munµk][VA])$`),
 	regexp.MustCompile(`(?i)^((?:CH|MATH)\d)(m?[VA])$`),
 	regexp.MustCompile(`(?i)^(time)([munµ]s)$`),
 }
 
-var inputName = regexp.MustCompile(`(?i)^CH ?\d$`)
+var (
+	inputName = regexp.MustCompile(`(?i)^CH ?\d$`)
+	bracketed = regexp.MustCompile(`^(.*?)\s*[(\[{<]\s*(\pL+)\s*[)\]}>](.*)$`)
+)
 
 func parseHeading(cell string) heading {
 	cell = strings.Join(strings.Fields(strings.TrimLeft(width.Fold.String(cell), "#% ")), " ")
@@ -37,7 +42,7 @@ func parseHeading(cell string) heading {
 			continue
 		}
 		if inputName.MatchString(m[2]) {
-			return heading{name: m[2]}
+			return heading{m[2], parseHeading(m[1]).unit}
 		}
 		if unit := map[string]string{"v(": "V", "i(": "A"}[strings.ToLower(cell[:2])]; unit != "" && !isUnit(m[2]) {
 			return heading{cell, unit} // a circuit simulator's "v(out)"
@@ -47,6 +52,9 @@ func parseHeading(cell string) heading {
 		if i == 0 || isUnit(m[2]) && !input {
 			return heading{m[1], m[2]}
 		}
+	}
+	if m := bracketed.FindStringSubmatch(cell); m != nil && isUnit(m[2]) { // as in "CH1 (mV) raw"
+		return heading{strings.TrimSpace(m[1] + m[3]), m[2]}
 	}
 	return heading{name: cell}
 }

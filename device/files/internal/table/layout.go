@@ -53,6 +53,9 @@ func readHead(r io.Reader) ([][]byte, error) {
 }
 
 func findLayout(head [][]byte, decimalComma bool) (*layout, error) {
+	if err := checkBareNumbers(head); err != nil {
+		return nil, err
+	}
 	tail := lastRows(head)
 	if len(tail) == 0 {
 		return nil, ErrNoSamples
