@@ -28,6 +28,12 @@ type Run struct {
 // NewRun returns a run that starts now.
 func NewRun(source string) Run { return Run{Started: time.Now().UTC(), Source: source} }
 
+// Validate reports what would keep the run's captures from being analysed.
+func (r Run) Validate() error {
+	_, err := r.locator()
+	return err
+}
+
 func (r Run) locator() (*locate.Locator, error) {
 	l, err := locate.New(r.Circuit, r.Settings)
 	if err == nil && r.Calibrator != nil {

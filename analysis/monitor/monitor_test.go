@@ -1,7 +1,9 @@
 package monitor_test
 
 import (
+	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -101,13 +103,22 @@ func TestReplayRepeatsLiveExactly(t *testing.T) {
 	live, err := monitor.Live(t.Context(), circuit, units, recorder, watched)
 	wantSite(t, live, err)
 	replayed, err := monitor.Replay(t.Context(), recorder.recording(), nil)
-	if err != nil || !reflect.DeepEqual(live.Sites, replayed.Sites) || !reflect.DeepEqual(live.Pulses, replayed.Pulses) || !replayed.Emulated {
+	// As JSON, since pulses also point at the locator's own working state.
+	want, _ := json.Marshal(live)
+	got, _ := json.Marshal(replayed)
+	if err != nil || !bytes.Equal(got, want) || len(replayed.Pulses) == 0 || !replayed.Emulated {
 		t.Errorf("live %+v, replayed %+v, %v", live.Sites, replayed.Sites, err)
 	}
 	recorder.damaged = 2
 	replayed, err = monitor.Replay(t.Context(), recorder.recording(), nil)
 	wantSite(t, replayed, err)
 	wantWarning(t, replayed, "1 of 4 captures are damaged")
+
+	recorder.run.Calibrator = analysis.Trace{Interval: 20e-9, Samples: make([]float32, 4000)}.Record()
+	recorder.captures[3].B = nil
+	replayed, _ = monitor.Replay(t.Context(), recorder.recording(), nil)
+	wantWarning(t, replayed, "calibrator's pulse is left out")
+	wantWarning(t, replayed, "listed twice")
 }
 
 func TestPastTheLimitOnlyWindowsAreKept(t *testing.T) {

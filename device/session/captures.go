@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/monitor"
@@ -100,37 +101,30 @@ func (s *Session) Runs() []monitor.Run {
 }
 
 // Recording returns one run, counting from 1, with the circuit and settings
-// that it had live. Run 0 is all of them together, with the present circuit and
-// the latest settings.
+// that it had live. Run 0 is all of them together, with the present circuit,
+// the latest settings and the latest calibrator pulse.
 func (s *Session) Recording(run int) (monitor.Recording, error) {
-	runs := collect(s, func(e entry) *entry {
-		if e.Run == nil {
-			return nil
-		}
-		return &e
-	})
+	runs := slices.DeleteFunc(slices.Clone(s.entries()), func(e entry) bool { return e.Run == nil })
 	if run < 0 || run > len(runs) {
 		return monitor.Recording{}, fmt.Errorf("%s has no run %d: it holds %d", s.path, run, len(runs))
 	}
 	r := monitor.Recording{Captures: s, Gaps: s.Gaps(), Damage: s.Damage()}
-	if len(runs) == 0 {
-		r.Circuit = s.Circuit()
-		return r, nil
-	}
-	e := runs[len(runs)-1]
 	if run > 0 {
-		e = runs[run-1]
-	}
-	r.Run = *e.Run
-	if calibrator, err := s.evidence(e); err != nil {
-		r.Damage = append(r.Damage, "the calibrator's pulse is lost: "+err.Error())
-	} else if len(calibrator.Captures) > 0 {
-		r.Calibrator = calibrator.Captures[0].A
-	}
-	if run == 0 {
-		r.Circuit, r.Emulated = s.Circuit(), s.Emulated()
+		runs = runs[run-1 : run]
+		r.Run, r.Captures, r.Gaps = *runs[0].Run, s.selectRun(runs[0].ID), gapsOf(r.Gaps, runs[0].Run)
 	} else {
-		r.Captures, r.Gaps = s.selectRun(e.ID), gapsOf(r.Gaps, e.Run)
+		if len(runs) > 0 {
+			r.Run = *runs[len(runs)-1].Run
+		}
+		r.Circuit, r.Emulated = s.Circuit(), s.Emulated()
+	}
+	for _, e := range slices.Backward(runs) {
+		if calibrator, err := s.evidence(e); err != nil {
+			r.Damage = append(r.Damage, "the calibrator's pulse is lost: "+err.Error())
+		} else if len(calibrator.Captures) > 0 {
+			r.Calibrator, r.Settings.CalibratorPC = calibrator.Captures[0].A, e.Run.Settings.CalibratorPC
+			break
+		}
 	}
 	return r, nil
 }

@@ -39,7 +39,14 @@ var errDamaged = errors.New("parts of it cannot be read")
 // checkHeader refuses a file that is no session of ours before SQLite can touch it.
 func checkHeader(path string, mayBeNew bool) error {
 	info, err := os.Stat(path)
+	target, _ := os.Readlink(path)
 	switch {
+	case path == "":
+		return errors.New("the session has no name; give a file such as feeder.pds")
+	case err == nil && info.IsDir():
+		return fmt.Errorf("%s is a folder, and a session is one file; give a name such as %s", path, filepath.Join(path, "feeder.pds"))
+	case err != nil && target != "":
+		return fmt.Errorf("%s is a link to %s, which is not there; check that its disk is connected", path, target)
 	case mayBeNew && (errors.Is(err, fs.ErrNotExist) || err == nil && info.Mode().IsRegular() && info.Size() == 0):
 		return nil
 	case errors.Is(err, fs.ErrNotExist):
@@ -114,6 +121,7 @@ func connectWritable(path string) (*sql.DB, error) {
 func connectReadOnly(path string) (*sql.DB, func() error, error) {
 	// Despite its name, writable_schema is what lets SQLite read a file that was cut short.
 	const tolerant = "_pragma=writable_schema(1)"
+	path = resolved(path)
 	db, _, err := connect(path, "mode=ro&"+tolerant)
 	if _, noJournal := os.Stat(path + "-journal"); err == nil || noJournal != nil {
 		return db, func() error { return nil }, err
@@ -132,6 +140,14 @@ func connectReadOnly(path string) (*sql.DB, func() error, error) {
 		return nil, nil, errors.Join(err, remove())
 	}
 	return db, remove, nil
+}
+
+// resolved follows links, as the journal and the lock lie beside the file itself.
+func resolved(path string) string {
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		return target
+	}
+	return path
 }
 
 func copyFile(to, from string) error {

@@ -47,6 +47,10 @@ func (s *Session) load() {
 		}
 		s.journal = append(s.journal, e)
 	}
+	if runs := s.Runs(); len(runs) > 0 && len(s.circuits()) == 0 {
+		// Each run has a copy of the circuit, without which no capture could be used.
+		s.journal = slices.Insert(s.journal, 0, entry{ID: rand.Text(), Time: s.journal[0].Time, Circuit: &runs[len(runs)-1].Circuit})
+	}
 	if lost > 0 || !whole {
 		s.damage = append(s.damage, fmt.Sprintf("%s is damaged: some checks, notes or settings are lost, so a later result may be missing", s.path))
 	}
@@ -188,6 +192,9 @@ func (s *Session) Evidence(name string) (analysis.Evidence, error) {
 // EvidenceAt returns the raw data of any run, by its index in [Session.Checks].
 func (s *Session) EvidenceAt(i int) (analysis.Evidence, error) {
 	runs := slices.DeleteFunc(slices.Clone(s.entries()), func(e entry) bool { return e.Check == nil })
+	if i < 0 || i >= len(runs) {
+		return analysis.Evidence{}, fmt.Errorf("%s has no check %d: it holds %d", s.path, i+1, len(runs))
+	}
 	return s.evidence(runs[i])
 }
 

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 
 	"github.com/gofrs/flock"
 )
@@ -13,11 +12,10 @@ import (
 // the process dies, so a file left by a crash blocks nobody. It lies beside the
 // session because a second lock on the session itself would disturb SQLite's.
 func lock(path string) (release func() error, err error) {
-	name := path
-	if resolved, err := filepath.EvalSymlinks(path); err == nil {
-		name = resolved
+	name := resolved(path) + ".lock"
+	if info, err := os.Stat(name); err == nil && (info.Size() > 0 || info.IsDir()) {
+		return nil, fmt.Errorf("cannot record to %s: its lock would replace %s; rename one of the two", path, name)
 	}
-	name += ".lock"
 	l := flock.New(name)
 	held, err := l.TryLock()
 	if err != nil {

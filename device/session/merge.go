@@ -13,7 +13,7 @@ import (
 
 // Merge makes a new session of all that is whole in the given sessions of one
 // circuit, in order of time and with nothing twice. It changes none of them,
-// and returns what it had to leave behind as damaged.
+// and returns what it had to leave behind as damaged. Progress may be nil.
 func Merge(ctx context.Context, path string, sources []string, progress func(done, total int)) (lost []string, err error) {
 	if _, err := os.Lstat(path); err == nil {
 		return nil, fmt.Errorf("%s: %w; choose a new name for the merged session", path, fs.ErrExist)
@@ -126,7 +126,10 @@ func (m *merger) copyCaptures(ctx context.Context, progress func(done, total int
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if progress(done, len(all)); copied[c.place] {
+		if progress != nil {
+			progress(done, len(all))
+		}
+		if copied[c.place] {
 			continue
 		}
 		frame, _, err := c.from.readCapture(c.index)

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -158,5 +159,34 @@ func BenchmarkOpenAndSeek(b *testing.B) {
 		_, err = s.Capture(rand.IntN(s.Len()))
 		must(b, err)
 		must(b, s.Close())
+	}
+}
+
+func TestCapturesOutliveTheCircuitsEntry(t *testing.T) {
+	path, out := tempPath(t), tempPath(t)
+	record(t, path, 0, 3)
+	db, err := connectWritable(path)
+	must(t, err)
+	_, err = db.Exec("UPDATE journal SET entry = x'00' WHERE n = 1")
+	must(t, errors.Join(err, db.Close()))
+	lost, err := Merge(t.Context(), out, []string{path}, nil)
+	must(t, err)
+	saved := read(t, out)
+	if len(lost) != 1 || !reflect.DeepEqual(saved.Circuit(), circuit) {
+		t.Errorf("circuit %+v, lost %q", saved.Circuit(), lost)
+	}
+	wantSeries(t, saved, 0, 3)
+}
+
+func TestPathsThatCannotHoldASession(t *testing.T) {
+	path := tempPath(t)
+	must(t, os.WriteFile(path+".lock", []byte("the gate's code"), 0o600))
+	cases := map[string]string{"": "no name", t.TempDir(): "is a folder", path: "its lock would replace"}
+	if link := tempPath(t); os.Symlink(tempPath(t), link) == nil {
+		cases[link] = "which is not there"
+	}
+	for path, words := range cases {
+		_, err := Open(path, circuit)
+		wantError(t, err, words)
 	}
 }

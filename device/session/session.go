@@ -20,8 +20,8 @@ import (
 	"github.com/pdstation/pdstation/analysis"
 )
 
-// DefaultLimit is the size in bytes past which a session asks for pulse windows only.
-const DefaultLimit = 2_000_000_000
+// defaultLimit is the size in bytes past which a session asks for pulse windows only.
+const defaultLimit = 2_000_000_000
 
 // Session is an open session file.
 type Session struct {
@@ -98,7 +98,7 @@ func openWritable(path string, create bool) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Session{path: path, release: release, limit: DefaultLimit, unsaved: map[string]analysis.Evidence{}}
+	s := &Session{path: path, release: release, limit: defaultLimit, unsaved: map[string]analysis.Evidence{}}
 	if s.db, err = connectWritable(path); err != nil {
 		if info, absent := os.Stat(path); absent == nil && info.Size() == 0 {
 			_ = os.Remove(path) // a full disk left nothing but the name
@@ -129,12 +129,12 @@ func (s *Session) Path() string { return s.path }
 // Damage says what could not be read when the session was opened.
 func (s *Session) Damage() []string { return slices.Clone(s.damage) }
 
-// SetLimit replaces [DefaultLimit]; zero restores it.
+// SetLimit sets the size past which only pulse windows are asked for; zero restores 2 GB.
 func (s *Session) SetLimit(bytes int64) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.limit = bytes; bytes == 0 {
-		s.limit = DefaultLimit
+		s.limit = defaultLimit
 	}
 }
 

@@ -216,3 +216,20 @@ func TestMergeKeepsEverythingOnce(t *testing.T) {
 	_, err = Merge(context.Background(), tempPath(t), []string{a, elsewhere}, nil)
 	wantError(t, err, "different circuit data")
 }
+
+func TestALaterRunKeepsTheCalibratorsPulse(t *testing.T) {
+	path, pulse := tempPath(t), numbered(7).A
+	s, err := Open(path, circuit)
+	must(t, err)
+	calibrated := monitor.Run{Circuit: circuit, Calibrator: pulse}
+	calibrated.Settings.CalibratorPC = 200
+	must(t, s.BeginRun(calibrated))
+	must(t, s.Close())
+	record(t, path, 0, 1)
+	for run, want := range []*analysis.Record{pulse, pulse, nil} {
+		r, err := read(t, path).Recording(run)
+		if err != nil || !reflect.DeepEqual(r.Calibrator, want) || (r.Settings.CalibratorPC == 200) != (want != nil) {
+			t.Errorf("run %d: calibrator of %g pC, %v", run, r.Settings.CalibratorPC, err)
+		}
+	}
+}
