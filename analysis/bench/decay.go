@@ -18,6 +18,9 @@ const touchWarning = "This estimate is no permission to touch. Treat the cable a
 // weather is the factor by which humidity alone moved the terminations' resistance in Lafaia §4.2.
 const weather = 3
 
+// leastLeak, in ohms, catches "2000mohm" typed for megohms, which would promise a dead cable at once.
+const leastLeak = 1e3
+
 // Isolated is a charged cable that has been switched off and not earthed.
 type Isolated struct {
 	// Circuit gives the capacitance of Phases joined phases, unless Capacitance states it.
@@ -92,7 +95,7 @@ func (in Isolated) check() error {
 	}
 	return cmp.Or(within("voltage", in.Volts, 1, 2e6, "V"), within("target voltage", in.Target, 0.01, in.Volts, "V"),
 		within("capacitance", cmp.Or(in.Capacitance, 1e-6), 1e-12, 1e-2, "F"), within("time constant", in.TimeConstant, 0, 1e9, "s"),
-		within("insulation resistance", cmp.Or(in.Insulation, 1), 1, 1e18, "Ω"), within("external resistance", cmp.Or(in.External, 1), 1, 1e18, "Ω"),
+		within("insulation resistance", cmp.Or(in.Insulation, 1e6), leastLeak, 1e18, "Ω"), within("external resistance", cmp.Or(in.External, 1e6), leastLeak, 1e18, "Ω"),
 		within("resistivity", cmp.Or(in.Resistivity, 1e6), 1e6, 1e20, "Ω·m"))
 }
 

@@ -55,8 +55,8 @@ func Exponent(written, unit string) (int, bool) {
 			continue
 		}
 		prefix := written[:cut]
-		if unit == "Hz" && prefix == "m" {
-			prefix = "M" // nothing here is measured in millihertz
+		if (unit == "Hz" || unit == "B") && (prefix == "m" || prefix == "g") {
+			prefix = strings.ToUpper(prefix) // nothing here is measured in millihertz or millibytes
 		}
 		if exponent, ok := exponents[prefix]; ok {
 			return exponent, true

@@ -20,7 +20,7 @@ func TestParse(t *testing.T) {
 		want       float64
 	}{
 		{"640m", "m", 640}, {"9mm", "m", 0.009}, {"640", "m", 640}, {"500 pC", "C", 500e-12}, {"1MHz", "Hz", 1e6}, {"1mhz", "Hz", 1e6},
-		{"50MS/s", "Hz", 50e6}, {"2.5kohm", "Ω", 2500}, {"20ms", "s", 0.02}, {"80us", "s", 80e-6}, {"-1e3 V", "V", -1000},
+		{"500mb", "B", 500e6}, {"1ghz", "Hz", 1e9}, {"50MS/s", "Hz", 50e6}, {"2.5kohm", "Ω", 2500}, {"20ms", "s", 0.02}, {"80us", "s", 80e-6}, {"-1e3 V", "V", -1000},
 	} {
 		if got, err := si.Parse(c.text, c.unit); err != nil || got != c.want {
 			t.Errorf("%s is %g, %v; want %g", c.text, got, err, c.want)
