@@ -40,6 +40,7 @@ typical value. Expect 5-10%: enough to doubt a stated length, not to locate.`,
 	quantityFlag(command, &frequency, "frequency", "Hz", "at which the modes are tabulated")
 	r.flag(command)
 	list := command.Flags().Bool("list", false, "list the cable types, with their sources")
+	command.MarkFlagsMutuallyExclusive("list", "save")
 	return tool{command, func(j *job) (result, error) {
 		if *list {
 			types, err := profiles.Catalogue()

@@ -135,6 +135,7 @@ as live until it has been proved dead and earthed.`,
 	measured := command.Flags().Duration("time-constant", 0, "a measured one, as 90m or 3h")
 	require(command, "voltage")
 	command.MarkFlagsOneRequired("circuit", "capacitance")
+	command.MarkFlagsMutuallyExclusive("phases", "capacitance")
 	return tool{command, func(*job) (_ result, err error) {
 		if in.Circuit, err = circuit.loadIfGiven(); err != nil {
 			return nil, err

@@ -32,7 +32,7 @@ func TestMain(m *testing.M) {
 	os.Exit(code)
 }
 
-var binary = sync.OnceValue(func() string {
+var program = sync.OnceValue(func() string {
 	path := filepath.Join(scratch, "pdstation.exe")
 	if out, err := exec.Command("go", "build", "-o", path, ".").CombinedOutput(); err != nil {
 		panic(fmt.Sprintf("%v: %s", err, out))
@@ -49,7 +49,7 @@ type shell struct {
 func newShell(t *testing.T) shell { return shell{t, t.TempDir()} }
 
 func (s shell) command(line string) *exec.Cmd {
-	command := exec.CommandContext(s.t.Context(), binary(), strings.Fields(line)...)
+	command := exec.CommandContext(s.t.Context(), program(), strings.Fields(line)...)
 	command.Dir = s.dir
 	return command
 }

@@ -40,7 +40,7 @@ A skipped or undecidable check is never a pass. The exit code is 3 when a check 
 	quantityFlag(command, &options.Target, "target", "C", "charge that must be detectable all along the route (default 1nC)")
 
 	return tool{command, func(j *job) (result, error) {
-		s, err := flags.open(j.ctx)
+		s, err := flags.open(j)
 		if err != nil {
 			return nil, err
 		}

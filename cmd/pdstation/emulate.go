@@ -129,6 +129,9 @@ func (f *emulatorFlags) start(circuit analysis.Circuit) (*emulator.Emulator, err
 	if (flags.Changed("break") || flags.Changed("at")) && config.Position == 0 {
 		return nil, usagef("the fault must lie past end A, at a position above 0 m")
 	}
+	if config.Scenario == "" && (flags.Changed("at") || flags.Changed("end")) {
+		return nil, usagef("--at and --end place a fault; name it with --scenario")
+	}
 	if len(f.pds) > 0 {
 		config.PDs = nil
 	}

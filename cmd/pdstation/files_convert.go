@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -36,23 +35,30 @@ func convertTool() tool {
 	primary := command.Flags().Bool("primary", false, "export a relay record as primary volts and amperes")
 	force := command.Flags().Bool("force", false, "replace files that exist")
 	return tool{command, func(j *job) (result, error) {
-		defer in.passOn(j)
 		source, target := j.args[0], j.args[1]
 		export, ok := exporters[strings.ToLower(filepath.Ext(target))]
 		if !ok {
 			return nil, usagef("cannot tell the format from the name %s; end it in .csv, .s1p, .s2p, .cfg or .cff", target)
 		}
-		f, err := in.file(source)
-		if err != nil {
+		out := output{j.ctx, source, *force}
+		if err := out.check(target); err != nil {
 			return nil, err
 		}
-		if *primary {
-			in.toPrimary(source, f)
+		f, err := abandoning(j, func(j *job) (*files.File, error) {
+			defer in.passOn(j)
+			f, err := in.file(source)
+			if err == nil && *primary {
+				in.toPrimary(source, f)
+			}
+			return f, err
+		})
+		if err != nil {
+			return nil, err
 		}
 		if err := narrow(f, in.channel, *segment); err != nil {
 			return nil, fmt.Errorf("%s: %w", source, err)
 		}
-		written, err := export(j, f, target, *force)
+		written, err := export(j, f, target, out)
 		return conversion{Source: source, Format: f.Format, Written: written}, err
 	}}
 }
@@ -91,50 +97,47 @@ func narrow(f *files.File, channel string, segment int) error {
 }
 
 // exporters write a file under a path with their extension, and return what they wrote.
-var exporters = map[string]func(j *job, f *files.File, path string, force bool) ([]string, error){
+var exporters = map[string]func(j *job, f *files.File, path string, out output) ([]string, error){
 	".csv": exportCSV, ".s1p": exportTouchstone, ".s2p": exportTouchstone, ".cfg": exportCOMTRADE, ".cff": exportCOMTRADE,
 }
 
-func exportCSV(j *job, f *files.File, path string, force bool) ([]string, error) {
+func exportCSV(j *job, f *files.File, path string, out output) ([]string, error) {
 	if len(f.Status) > 0 {
 		j.warn("CSV holds the analog channels only; COMTRADE keeps status channels and transformer ratios too")
 	}
-	return []string{path}, writeOutput(path, force, func(w io.Writer) error { return files.WriteCSV(w, f) })
+	return []string{path}, out.write(path, func(w io.Writer) error { return files.WriteCSV(w, f) })
 }
 
-func exportTouchstone(j *job, f *files.File, path string, force bool) ([]string, error) {
+func exportTouchstone(j *job, f *files.File, path string, out output) ([]string, error) {
 	if f.Sweep == nil {
-		return nil, fmt.Errorf("%s holds a waveform, and Touchstone only sweeps; export it as .csv or .cfg", j.args[0])
+		return nil, fmt.Errorf("%s holds a waveform, and Touchstone only sweeps; export it as .csv or .cfg", out.source)
 	}
 	s := *f.Sweep
 	twoPorts := s.S21 != nil || s.S12 != nil || s.S22 != nil
 	switch wantsTwo := strings.EqualFold(filepath.Ext(path), ".s2p"); {
 	case wantsTwo && !twoPorts:
-		return nil, fmt.Errorf("%s holds only S11; export it as .s1p", j.args[0])
+		return nil, fmt.Errorf("%s holds only S11; export it as .s1p", out.source)
 	case twoPorts && !wantsTwo:
 		j.warn("only S11 is exported; .s2p keeps the other parameters")
 		s.S21, s.S12, s.S22 = nil, nil, nil
 	}
-	return []string{path}, writeOutput(path, force, func(w io.Writer) error { return files.WriteTouchstone(w, s) })
+	return []string{path}, out.write(path, func(w io.Writer) error { return files.WriteTouchstone(w, s) })
 }
 
-func exportCOMTRADE(j *job, f *files.File, path string, force bool) ([]string, error) {
+func exportCOMTRADE(_ *job, f *files.File, path string, out output) ([]string, error) {
 	extension := filepath.Ext(path)
 	switch {
 	case f.Sweep != nil:
-		return nil, fmt.Errorf("%s holds a sweep, and COMTRADE only waveforms; export it as .csv, .s1p or .s2p", j.args[0])
+		return nil, fmt.Errorf("%s holds a sweep, and COMTRADE only waveforms; export it as .csv, .s1p or .s2p", out.source)
 	case strings.EqualFold(extension, ".cff"):
-		return []string{path}, writeOutput(path, force, func(w io.Writer) error { return files.WriteCOMTRADE(w, nil, f) })
+		return []string{path}, out.write(path, func(w io.Writer) error { return files.WriteCOMTRADE(w, nil, f) })
 	}
 	data := strings.TrimSuffix(path, extension) + ".dat"
 	if extension == ".CFG" {
 		data = strings.TrimSuffix(path, extension) + ".DAT"
 	}
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return nil, fmt.Errorf("%s is a folder; choose another name", path)
-	}
 	// Nested, so that neither file is touched unless both can be written.
-	return []string{path, data}, writeOutput(path, force, func(cfg io.Writer) error {
-		return writeOutput(data, force, func(dat io.Writer) error { return files.WriteCOMTRADE(cfg, dat, f) })
+	return []string{path, data}, out.write(path, func(cfg io.Writer) error {
+		return out.write(data, func(dat io.Writer) error { return files.WriteCOMTRADE(cfg, dat, f) })
 	})
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/pdstation/pdstation/device/files"
 )
 
+func fileTools() []tool { return []tool{inspectTool(), convertTool()} }
+
 func inspectTool() tool {
 	command := &cobra.Command{
 		Use:   "inspect FILE",
@@ -41,7 +43,7 @@ and WFM, LeCroy TRC, Keysight and Rigol BIN, WAV, Touchstone and COMTRADE.`,
 		}
 		t, err := in.pick(f)
 		r.plotted = []analysis.Trace{t}
-		return r, err
+		return r, about(j.args[0], err)
 	}}
 }
 

@@ -63,3 +63,21 @@ func addCircuitFlag(command *cobra.Command) *circuitFlag {
 func (c *circuitFlag) given() bool { return c.path != "" }
 
 func (c *circuitFlag) load() (analysis.Circuit, error) { return profiles.Load(c.path) }
+
+// calibratorFlag is --calibrator, for the commands that keep that pulse in a session.
+type calibratorFlag struct{ path string }
+
+func addCalibratorFlag(command *cobra.Command) *calibratorFlag {
+	c := new(calibratorFlag)
+	command.Flags().StringVar(&c.path, "calibrator", "", "`file` with a calibrator's pulse, for single-ended location")
+	return c
+}
+
+// read returns nil when no file is named.
+func (c *calibratorFlag) read(in *input) (*analysis.Record, error) {
+	if c.path == "" {
+		return nil, nil
+	}
+	trace, err := in.trace(c.path)
+	return trace.Record(), err
+}

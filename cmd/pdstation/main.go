@@ -49,6 +49,9 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		return exitDone
 	case errors.Is(err, errCheckFailed):
 		return exitCheckFailed
+	case errors.Is(err, context.Canceled):
+		fmt.Fprintln(stderr, "pdstation: interrupted")
+		return exitCouldNot
 	case !*started || errors.As(err, new(usageError)):
 		fmt.Fprintf(stderr, "pdstation: %s\nSee '%s --help'.\n", text.Lines(err.Error()), command.CommandPath())
 		return exitUsage

@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/monitor"
 )
 
@@ -35,30 +34,30 @@ Ctrl+C ends the run and prints what it has found.`,
 	command.Flags().BoolVar(&options.Windows, "windows", false, "fetch only windows round triggers, as a slow link does by itself")
 	command.Flags().DurationVar(&options.Patience, "patience", 0, "give up after a link has been down this long (default 20s with --records, else never)")
 	quantityFlag(command, &limit, "session-limit", "B", "size past which only pulse windows are kept (default 2GB, or the setting)")
-	calibrator := command.Flags().String("calibrator", "", "`file` with a calibrator's pulse, for single-ended location")
+	calibrator := addCalibratorFlag(command)
 
 	return tool{command, func(j *job) (result, error) {
-		if options.Records < 0 || limit < 0 || options.Duration < 0 || options.Rate < 0 {
-			return nil, usagef("--records, --duration, --sample-rate and --session-limit cannot be negative")
+		if options.Records < 0 || limit < 0 || options.Duration < 0 || options.Rate < 0 || options.Patience < 0 {
+			return nil, usagef("--records, --duration, --sample-rate, --patience and --session-limit cannot be negative")
 		}
 		if options.Records > 0 && options.Patience == 0 {
 			options.Patience = 20 * time.Second
 		}
 		defer in.passOn(j)
 		var err error
-		if options.Calibrator, err = readCalibrator(&in, *calibrator); err != nil {
+		if options.Calibrator, err = calibrator.read(&in); err != nil {
 			return nil, err
 		}
 		if _, err := settings.over(options.Settings); err != nil {
 			return nil, err
 		}
-		s, err := flags.open(j.ctx)
+		s, err := flags.open(j)
 		if err != nil {
 			return nil, err
 		}
 		defer s.close()
 		if limit > 0 {
-			s.session.SetLimit(int64(limit))
+			s.session.SetLimit(int64(min(limit, 1e18)))
 		}
 		checks, _ := s.session.Checks()
 		if options.Settings, err = settings.over(monitor.Commissioned(checks)); err != nil {
@@ -93,13 +92,4 @@ func warnOf(j *job, r monitor.Result) {
 	for _, w := range r.Warnings {
 		j.warn(w)
 	}
-}
-
-// readCalibrator returns nil when no file is named.
-func readCalibrator(in *input, path string) (*analysis.Record, error) {
-	if path == "" {
-		return nil, nil
-	}
-	trace, err := in.trace(path)
-	return trace.Record(), err
 }

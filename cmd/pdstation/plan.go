@@ -24,6 +24,9 @@ for the units, or that it is not feasible.`,
 	quantityFlag(command, &options.Target, "target", "C", "charge that must be located all along the route")
 	quantityFlag(command, &options.Noise, "noise", "A", "broadband noise at the sensor, rms up to 10 MHz")
 	return tool{command, func(*job) (result, error) {
+		if options.Target <= 0 || options.Noise <= 0 {
+			return nil, usagef("--target and --noise must be above zero")
+		}
 		c, err := circuit.load()
 		if err != nil {
 			return nil, err

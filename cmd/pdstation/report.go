@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pdstation/pdstation/analysis/figure"
-	"github.com/pdstation/pdstation/analysis/report"
 	"github.com/pdstation/pdstation/device/session"
 )
 
@@ -25,13 +24,17 @@ Without -o it prints a summary, or with --json the whole report.`,
   pdstation report feeder.pds -o feeder.csv`,
 		Args: cobra.ExactArgs(1),
 	}
-	output := command.Flags().StringP("output", "o", "", "`file` to write: .html, .csv or .json")
+	path := command.Flags().StringP("output", "o", "", "`file` to write: .html, .csv or .json")
 	force := command.Flags().Bool("force", false, "replace the output if it exists")
 
 	return tool{command, func(j *job) (result, error) {
-		format := strings.ToLower(filepath.Ext(*output))
-		if *output != "" && !slices.Contains([]string{".html", ".htm", ".csv", ".json"}, format) {
+		format := strings.ToLower(filepath.Ext(*path))
+		if *path != "" && !slices.Contains([]string{".html", ".htm", ".csv", ".json"}, format) {
 			return nil, usagef("the output must end in .html, .csv or .json, which chooses its format; for a PDF, print the page from a browser")
+		}
+		out := output{j.ctx, j.args[0], *force}
+		if err := out.check(*path); err != nil {
+			return nil, err
 		}
 		s, err := session.OpenReadOnly(j.args[0])
 		if err != nil {
@@ -39,7 +42,7 @@ Without -o it prints a summary, or with --json the whole report.`,
 		}
 		defer func() { _ = s.Close() }()
 		r, err := s.Report(j.ctx, counting(j, "analysing"))
-		if err != nil || *output == "" {
+		if err != nil || *path == "" {
 			return r, err
 		}
 		for _, w := range r.Warnings {
@@ -49,7 +52,7 @@ Without -o it prints a summary, or with --json the whole report.`,
 		if other, ok := map[string]func(io.Writer) error{".csv": r.CSV, ".json": r.JSON}[format]; ok {
 			write = other
 		}
-		return newWrittenReport(r, *output), writeOutput(*output, *force, write)
+		return writtenReport{*path, r.Verdict, r.Summary(), r.Emulated}, out.write(*path, write)
 	}}.bind()
 }
 
@@ -58,10 +61,6 @@ type writtenReport struct {
 	Verdict  figure.Verdict `json:"verdict"`
 	Summary  string         `json:"summary"`
 	Emulated bool           `json:"emulated"`
-}
-
-func newWrittenReport(r report.Report, output string) writtenReport {
-	return writtenReport{output, r.Verdict, r.Summary(), r.Emulated}
 }
 
 func (w writtenReport) Sheet() figure.Sheet {

@@ -1,9 +1,6 @@
 package main
 
 import (
-	"fmt"
-	"log/slog"
-	"os"
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
@@ -63,21 +60,7 @@ on its start screen, or on the given captures, sweeps, relay records or session.
 	cobra.EnableCommandSorting = false
 	root.AddCommand(demoCommand(), commissionCommand(), monitorCommand(), replayCommand(), reportCommand(), noteCommand(), emulateCommand())
 	for _, t := range tools() {
-		root.AddCommand(t.keepable().bind())
+		root.AddCommand(t.interruptible().keepable().bind())
 	}
 	return root, started
-}
-
-func startLog(path string, command *cobra.Command) error {
-	if path == "" {
-		slog.SetDefault(slog.New(slog.DiscardHandler))
-		return nil
-	}
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
-	if err != nil {
-		return fmt.Errorf("cannot write the debug log: %w", err)
-	}
-	slog.SetDefault(slog.New(slog.NewTextHandler(f, &slog.HandlerOptions{Level: slog.LevelDebug})))
-	slog.Debug("start", "version", buildVersion(), "command", command.CommandPath())
-	return nil
 }

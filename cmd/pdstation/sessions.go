@@ -6,10 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/figure"
-	"github.com/pdstation/pdstation/analysis/locate"
-	"github.com/pdstation/pdstation/analysis/monitor"
 	"github.com/pdstation/pdstation/device/session"
 )
 
@@ -26,76 +23,21 @@ nothing twice. The given sessions are not changed.`,
   pdstation merge damaged.pds -o rescued.pds`,
 		Args: cobra.MinimumNArgs(1),
 	}
-	output := command.Flags().StringP("output", "o", "", "new session `file`")
+	path := command.Flags().StringP("output", "o", "", "new session `file`")
 	require(command, "output")
 	return tool{command, func(j *job) (result, error) {
-		lost, err := session.Merge(j.ctx, *output, j.args, counting(j, "copying"))
+		lost, err := session.Merge(j.ctx, *path, j.args, counting(j, "copying"))
 		if err != nil {
 			return nil, err
 		}
 		for _, l := range lost {
 			j.warn(l)
 		}
-		s, err := session.OpenReadOnly(*output)
+		s, err := session.OpenReadOnly(*path)
 		if err != nil {
 			return nil, err
 		}
 		return contentsOf(s), s.Close()
-	}}
-}
-
-func importTool() tool {
-	command := &cobra.Command{
-		Use:     "import A [B]",
-		Short:   "Put captures from files into a session",
-		GroupID: groupFiles,
-		Long: `Adds captures to a session as one run, so that they can be replayed and reported.
-A and B are the two ends; each is a file, a sequence, a folder or a pattern.`,
-		Example: `  pdstation import --circuit feeder.toml end-a/ end-b/ -o feeder.pds
-  pdstation import --circuit drum.toml scope/ --calibrator cal.csv -o drum.pds`,
-		Args: cobra.MinimumNArgs(1),
-	}
-	circuit, settings := addCircuitFlag(command), addSettingsFlags(command)
-	output := command.Flags().StringP("output", "o", "", "session `file`; an existing one is appended to")
-	calibrator := command.Flags().String("calibrator", "", "`file` with a calibrator's pulse, for single-ended location")
-	require(command, "circuit", "output")
-	var in input
-	in.pairFlags(command)
-	return tool{command, func(j *job) (result, error) {
-		defer in.passOn(j)
-		run := monitor.NewRun("Files: " + strings.Join(j.args, ", "))
-		var err error
-		if run.Settings, err = settings.over(locate.Settings{}); err != nil {
-			return nil, err
-		}
-		if run.Circuit, err = circuit.load(); err != nil {
-			return nil, err
-		}
-		if run.Calibrator, err = readCalibrator(&in, *calibrator); err != nil {
-			return nil, err
-		}
-		// A first reading finds a bad file before half a folder is in the session.
-		var total, done int
-		if err := in.captures(j.args, func(analysis.Capture) error { total++; return j.ctx.Err() }); err != nil {
-			return nil, err
-		}
-		s, err := openSession(*output, run.Circuit)
-		if err != nil {
-			return nil, err
-		}
-		defer func() { _ = s.Close() }()
-		if err := s.BeginRun(run); err != nil {
-			return nil, err
-		}
-		err = in.captures(j.args, func(c analysis.Capture) error {
-			if err := j.ctx.Err(); err != nil {
-				return err
-			}
-			done++
-			counting(j, "storing")(done, total)
-			return s.AddCapture(c)
-		})
-		return contentsOf(s), err
 	}}
 }
 

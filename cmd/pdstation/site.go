@@ -1,9 +1,9 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -41,14 +41,14 @@ type site struct {
 }
 
 // open connects first, so that a wrong port leaves no empty session behind.
-func (f *siteFlags) open(ctx context.Context) (s site, err error) {
+func (f *siteFlags) open(j *job) (s site, err error) {
 	if s.circuit, err = f.circuit.load(); err != nil {
 		return s, err
 	}
-	if s.units, err = device.OpenUnits(ctx, f.a, f.b); err != nil {
+	if s.units, err = device.OpenUnits(j.ctx, f.a, f.b); err != nil {
 		return s, err
 	}
-	if s.session, err = openSession(f.session, s.circuit); err != nil {
+	if s.session, err = openSession(j, f.session, s.circuit); err != nil {
 		return s, errors.Join(err, s.units.Close())
 	}
 	return s, nil
@@ -60,14 +60,19 @@ func (s site) close() {
 }
 
 // openSession opens a session to record to, with the user's size limit.
-func openSession(path string, circuit analysis.Circuit) (*session.Session, error) {
+func openSession(j *job, path string, circuit analysis.Circuit) (*session.Session, error) {
 	settings, err := profiles.LoadSettings()
 	if err != nil {
 		return nil, err
 	}
+	opened := time.Now()
 	s, err := session.Open(path, circuit)
 	if err != nil {
 		return nil, err
+	}
+	// Opening leaves a note when it changes the session's circuit, which may not have been meant.
+	if notes := s.Notes(); len(notes) > 0 && !notes[len(notes)-1].Time.Before(opened) {
+		j.warn(path + ": " + notes[len(notes)-1].Text)
 	}
 	s.SetLimit(settings.SessionLimit)
 	_ = profiles.RememberSession(path) // the list is a convenience, and its folder may be read-only

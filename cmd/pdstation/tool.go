@@ -85,7 +85,7 @@ func (t tool) bind() *cobra.Command {
 
 // keepable adds --session to a tool that only computes, to keep its result for the report.
 func (t tool) keepable() tool {
-	if t.command.GroupID == groupField || t.command.Flags().Lookup("output") != nil {
+	if t.writes() {
 		return t
 	}
 	path := t.command.Flags().String("session", "", "also keep the result in this existing session `file`, for its report")

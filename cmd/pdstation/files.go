@@ -1,3 +1,0 @@
-package main
-
-func fileTools() []tool { return []tool{inspectTool(), convertTool()} }
