@@ -120,3 +120,24 @@ func transform(samples []sample, w int, waveform wave.Wave) {
 		}
 	}
 }
+
+// Signs compares the injected pulses with the model at the lowest frequencies,
+// where no end rings. It returns the sign of A's pulse as A's sensor has it,
+// and whether the two sensors face opposite ways.
+func (m *Model) Signs(in *Injections, top float64) (sign float64, opposed bool) {
+	x := make([]float64, m.count)
+	x[m.common.index] = math.Log(m.model(x, m.guess).Travel()*stationShare/in.HalfTrip) / m.common.sigma
+	scaled := m.model(x, m.guess)
+	var st state
+	var overlap [waveforms]complex128
+	for _, point := range below(in.sampleSpectra(top), min(2/in.HalfTrip, top/16)) {
+		p := scaled.predict(&st, point.s, in.HalfTrip)
+		for w := range overlap {
+			overlap[w] += point.value[w] * cmplx.Conj(p.value(w))
+		}
+	}
+	return math.Copysign(1, real(overlap[0])), real(overlap[2]*cmplx.Conj(overlap[0])+overlap[3]*cmplx.Conj(overlap[1])) < 0
+}
+
+// stationShare is a typical ratio of the half trip to the cables' own delay.
+const stationShare = 1.015

@@ -89,7 +89,7 @@ func (m *Model) firstGuess(in *Injections, samples []sample) *Model {
 		}
 		target := model.Travel() + late/weight
 		if x[m.common.index] == 0 {
-			target = in.HalfTrip / 1.015
+			target = in.HalfTrip / stationShare
 		}
 		x = slices.Clone(x)
 		x[m.common.index] += math.Log(model.Travel()/target) / m.common.sigma

@@ -29,7 +29,7 @@ func (x Exchange) HalfTrip(rate float64) float64 {
 	return (x.Far[1].Time - x.Own[0].Time - (x.Own[1].Time-x.Far[0].Time)/rate) / 2
 }
 
-// Reversed reports whether one sensor faces the wrong way. A pulse that flows
+// Reversed reports whether the signs are those of a sensor that faces the wrong way. A pulse that flows
 // into the cable at one end flows out of it at the other.
 func (x Exchange) Reversed() bool { return x.Own[0].Amplitude*x.Far[0].Amplitude > 0 }
 
@@ -101,6 +101,15 @@ func (s search) score(exchanges []Exchange) float64 {
 		a, b := x.Far[0].SNR, x.Far[1].SNR
 		sum += each + math.Log(x.Own[0].SNR*x.Own[1].SNR) + 2*math.Log(min(a, b)) + 0.3*math.Log(max(a, b))
 		sum -= 4*math.Abs(math.Log(x.HalfTrip(1)/s.expected)) + s.unfamiliar(x)
+		// Signs are only a hint, since at a ringing end the bank may have taken the wrong lobe.
+		for e := range 2 {
+			if x.Own[e].Amplitude*x.Far[e].Amplitude > 0 {
+				sum--
+			}
+		}
+		if x.Own[0].Amplitude*x.Far[0].Amplitude*x.Own[1].Amplitude*x.Far[1].Amplitude < 0 {
+			sum--
+		}
 		for e, end := range s.ends {
 			first, second := x.Own[e], x.Far[1-e]
 			// Only a short cable with unlike ends passes more than a unit sees of its own pulse.
@@ -262,8 +271,7 @@ func (s search) candidates(a, b filterbank.Detection, wait float64) []Exchange {
 func (x Exchange) reciprocal() bool {
 	const allowed = 10
 	ratio := x.Far[0].SNR / x.Far[1].SNR
-	sameWay := x.Own[0].Amplitude*x.Far[0].Amplitude*x.Own[1].Amplitude*x.Far[1].Amplitude > 0
-	return sameWay && ratio < allowed && ratio > 1.0/allowed && min(x.Far[0].SNR, x.Far[1].SNR) > 6
+	return ratio < allowed && ratio > 1.0/allowed && min(x.Far[0].SNR, x.Far[1].SNR) > 6
 }
 
 // between returns the detections from one time to another.

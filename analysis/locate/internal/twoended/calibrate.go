@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pdstation/pdstation/analysis/internal/filterbank"
+	"github.com/pdstation/pdstation/analysis/internal/noise"
 	"github.com/pdstation/pdstation/analysis/locate/internal/channel"
 	"github.com/pdstation/pdstation/analysis/locate/internal/clock"
 	"github.com/pdstation/pdstation/analysis/locate/internal/wave"
@@ -45,12 +46,16 @@ const exchangesToRefine = 8
 func (en *Engine) calibrate(exchanges []clock.Exchange, rate float64) error {
 	// Stations on the way add to the half trip, so only the fit can judge it closely.
 	if err := en.plausible(exchanges[0].HalfTrip(rate), 2*mostVelocityError); err != nil {
+		if x := exchanges[0]; len(exchanges) == 1 || min(x.Far[0].SNR, x.Far[1].SNR) < 2*en.Threshold {
+			// Stray pulses fit some travel time by chance, so this one is no measurement.
+			return errors.New("the clocks cannot be synchronised: the pulses that the units exchange do not stand out; check the noise, the sensors and the earth continuity")
+		}
 		return err
 	}
 	en.probe.weigh(en.ends[0].noise, en.ends[1].noise)
-	flipped := en.orient(exchanges[0])
-	first := en.reference == nil || flipped || !en.retime(exchanges) || en.reference.outdated(exchanges, rate)
+	first := en.reference == nil || !en.retime(exchanges) || en.reference.outdated(exchanges, rate)
 	if first {
+		en.orient(exchanges[0], rate)
 		en.newReference(exchanges[0])
 		en.retime(exchanges)
 	}
@@ -76,15 +81,16 @@ func (en *Engine) calibrate(exchanges []clock.Exchange, rate float64) error {
 	return r.refusal
 }
 
-// orient notes which sensor faces the wrong way, and reports whether that is news.
-// Unless unit A lists the sign that it injected, the blame falls on B.
-func (en *Engine) orient(x clock.Exchange) bool {
-	listed := en.ends[0].record.Injections
-	a := x.Reversed() && len(listed) > 0 && listed[0].Volts*x.Own[0].Amplitude < 0
-	b := x.Reversed() && !a
-	news := a != en.ends[0].reversed || b != en.ends[1].reversed
-	en.ends[0].reversed, en.ends[1].reversed = a, b
-	return news
+// orient notes which sensor faces the wrong way, if one does. Unless unit A
+// lists the sign that it injected, the blame falls on B.
+func (en *Engine) orient(x clock.Exchange, rate float64) {
+	a, b := &en.ends[0], &en.ends[1]
+	a.reversed, b.reversed = false, false
+	in := en.take(x, rate).Injections
+	in.HalfTrip, in.Takes, in.Noise = x.HalfTrip(rate), 1, [2]*noise.Spectrum{a.noise, b.noise}
+	sign, opposed := en.atlas.model.Signs(&in, en.top)
+	a.reversed = opposed && len(a.record.Injections) > 0 && a.record.Injections[0].Volts*sign < 0
+	b.reversed = opposed && !a.reversed
 }
 
 // seenAt returns an exchange's own and far pulses by the end that saw them.

@@ -70,7 +70,7 @@ type Pulse struct {
 	Position, Sigma, Systematic float64
 	Charge                      float64 // C, with its sign
 	Duration, Bandwidth         float64
-	// Follower is set when it came in the wake of a much stronger pulse.
+	// Follower is set when it came in the wake of a stronger pulse, at either end.
 	Follower bool
 	*Trace
 }

@@ -18,7 +18,7 @@ type heard struct {
 	// echo is the square of the most that the model's echoes of stronger pulses
 	// could give here, in σ. Shade adds the allowance for all else in their wakes.
 	echo, shade float64
-	// follows is set in the wake of a much stronger pulse.
+	// follows is set in the wake of a stronger pulse.
 	follows bool
 	// taken is set once it is part of a pair, and alone once it has found no partner.
 	taken, alone bool
@@ -99,7 +99,7 @@ func (p *pairing) cast(w *wake, at, snr [2]float64) {
 			r := w[e][max(step, 0)]
 			echo, all := snr[e]*float64(r.echo), snr[e]*float64(r.echo+r.stray)
 			h.echo, h.shade = h.echo+echo*echo, h.shade+all*all
-			h.follows = h.follows || all > 0.2*h.SNR || h.at < at[e]+trip && snr[e] > 2.5*h.SNR
+			h.follows = h.follows || all > 0.2*h.SNR || h.at < at[e]+trip && snr[e] > 1.2*h.SNR
 		}
 	}
 }
@@ -111,6 +111,9 @@ const echoMargin = 1.6
 func (p *pairing) free(h *heard) bool {
 	return !h.taken && !h.alone && h.SNR-echoMargin*math.Sqrt(h.shade) > weakerShare*p.Threshold-0.5
 }
+
+// certain reports whether a detection is beyond doubt neither noise nor an echo.
+func (p *pairing) certain(h *heard) bool { return h.SNR > 1.3*p.Threshold+3*math.Sqrt(h.shade) }
 
 // doubtful reports whether a detection may be an echo but need not be. It can
 // be the partner of a pulse that is certain.
@@ -153,7 +156,7 @@ func (p *pairing) settle(h *heard) {
 	if !p.free(h) || p.pair(h, p.free) {
 		return
 	}
-	if certain := h.SNR > 1.5*p.Threshold+3*math.Sqrt(h.shade); !certain || !p.pair(h, p.doubtful) {
+	if !p.certain(h) || !p.pair(h, p.doubtful) {
 		p.leaveUnpaired(h)
 	}
 }

@@ -163,7 +163,7 @@ func (p *pairing) systematic(l location, at float64) float64 {
 
 // describe gives a located pair its charge, its errors and its waveforms.
 func (p *pairing) describe(o option, l location) Pulse {
-	pulse := Pulse{Position: l.position, Systematic: p.systematic(l, o.heard[0].at), Follower: o.heard[0].follows && o.heard[1].follows}
+	pulse := Pulse{Position: l.position, Systematic: p.systematic(l, o.heard[0].at), Follower: o.heard[0].follows || o.heard[1].follows}
 	clips := p.clips(o)
 	var variance, weights float64
 	for e, m := range l.match {

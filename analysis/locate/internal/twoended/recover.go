@@ -43,9 +43,10 @@ func (p *pairing) recover() {
 		if h.taken {
 			continue
 		}
-		looks += len(places)
-		if looks <= mostLooks && p.recoverAtOne(h, places) {
-			continue
+		if p.certain(h) {
+			if looks += len(places); looks <= mostLooks && p.recoverAtOne(h, places) {
+				continue
+			}
 		}
 		// Noise alone now and then just passes the threshold.
 		if end := &p.ends[h.end]; h.SNR >= 1.3*p.Threshold {
@@ -71,7 +72,7 @@ func (p *pairing) recoverAtOne(h *heard, places []int) bool {
 		} else {
 			twin = []heard{{}}
 		}
-		if other.SNR < 0.6*p.Threshold || twin[0].taken || h.SNR < 1.3*p.Threshold {
+		if other.SNR < 0.6*p.Threshold || twin[0].taken {
 			continue
 		}
 		var o option

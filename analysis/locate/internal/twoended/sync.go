@@ -131,7 +131,7 @@ func (en *Engine) discrepancy(travel float64) string {
 }
 
 // From a misfit of poorFit the circuit is unlikely to be as described, and from noFit the model is of no use.
-const poorFit, noFit = 0.2, 0.7
+const poorFit, noFit = 0.2, 0.55
 
 func (en *Engine) warnings(injected bool) []string {
 	var warnings []string
