@@ -50,8 +50,8 @@ type Location struct {
 }
 
 const (
-	// extraResistance is the chi-square that a second resistance must save to be believed.
-	extraResistance = 6
+	// convincing is the surprise that unearthed loads must save to be believed.
+	convincing = 6
 	// A chi-square with the degrees of freedom of a fit exceeds passable once in a hundred times.
 	freedom, passable = 3, 11.3
 	// z95 is the half-width of a normal 95% interval in standard deviations.
@@ -85,7 +85,7 @@ func Locate(f *feeder.Feeder, m Measurement, t Tolerances) Location {
 	if state.Misfit > earthed.State.Misfit+10*passable {
 		return earthed // the load's own residual current has settled it
 	}
-	if unearthed := locate(state); unearthed.surprise+extraResistance < earthed.surprise {
+	if unearthed := locate(state); unearthed.surprise+convincing < earthed.surprise {
 		return unearthed
 	}
 	return earthed
@@ -105,7 +105,7 @@ func (state *State) locate(during wave.Phasors, phase int) Location {
 			if t.path == CoreSheathGround && taken[t.path] <= eachPath {
 				t = s.explore(t)
 			}
-			if f := s.refine(t); f[tolerant].surprise < math.Inf(1) && !slices.ContainsFunc(fits, func(known [2]trial) bool { return s.same(known[exact], f[exact]) }) {
+			if f := s.refine(t); f[tolerant].surprise < math.Inf(1) && !slices.ContainsFunc(fits, func(known [2]trial) bool { return s.sameValley(known[exact], f[exact]) }) {
 				fits = append(fits, f)
 			}
 		}
@@ -125,4 +125,9 @@ func (s *search) residual(t trial) float64 {
 
 func (s *search) distance(t trial) float64 {
 	return s.Feeder.Spans[t.fault.Span].Start + t.mean
+}
+
+// sameValley reports whether two assessed fits stand for the same probability, which must count only once.
+func (s *search) sameValley(a, b trial) bool {
+	return s.same(a, b) || a.path == b.path && a.fault.Span == b.fault.Span && math.Abs(a.mean-b.mean) < min(a.sigma, b.sigma)/2
 }

@@ -49,7 +49,7 @@ func (s *search) rank(location *Location, fits [][2]trial) {
 	if location.Exact = exactShare > 0.5 && location.Strain < 3; location.Exact {
 		supposition = exact
 	}
-	order := s.order(fits, weights, supposition, location.Strain)
+	order := order(fits, weights, supposition)
 	for _, i := range order {
 		t := fits[i][supposition]
 		k := slices.IndexFunc(location.Candidates, func(c Candidate) bool { return c.Path == t.path && c.Section == s.section(t) })
@@ -71,26 +71,18 @@ func (s *search) rank(location *Location, fits [][2]trial) {
 
 func (s *search) section(t trial) int { return s.Feeder.Spans[t.fault.Span].Section }
 
-// order sorts the fits by probability, which favours the simpler paths of itself.
-// A second resistance that saves little also yields its place to the same fault without it.
-func (s *search) order(fits [][2]trial, weights [][2]float64, supposition int, strain float64) []int {
+// order sorts the fits by probability. Where the record hardly tells, the path with one resistance comes first.
+func order(fits [][2]trial, weights [][2]float64, supposition int) []int {
+	const odds = 1.5 // that a second resistance needs
 	order, merits := make([]int, len(fits)), make([]float64, len(fits))
 	for i, w := range weights {
 		order[i], merits[i] = i, w[supposition]
-	}
-	for i, f := range fits {
-		t := f[supposition]
-		simpler := slices.IndexFunc(fits, func(other [2]trial) bool {
-			o := other[supposition]
-			return o.path == CoreSheath && o.fault.Span == t.fault.Span && o.misfit < t.misfit+extraResistance*strain*strain
-		})
-		if t.path == CoreSheathGround && simpler >= 0 {
-			merits[simpler] += merits[i]
+		if fits[i][supposition].path == CoreSheathGround {
+			merits[i] /= odds
 		}
 	}
 	slices.SortStableFunc(order, func(a, b int) int {
-		x, y := fits[a][supposition], fits[b][supposition]
-		return cmp.Or(cmp.Compare(merits[b], merits[a]), cmp.Compare(x.misfit, y.misfit))
+		return cmp.Or(cmp.Compare(merits[b], merits[a]), cmp.Compare(fits[a][supposition].misfit, fits[b][supposition].misfit))
 	})
 	return order
 }

@@ -174,28 +174,6 @@ func (s *search) punctured(t trial, errors covariance) trial {
 	return best
 }
 
-// explore follows the valley in which a second resistance trades against the
-// place. It may have two bottoms, and one is often at a limit, where a fit sticks.
-func (s *search) explore(t trial) trial {
-	errors := s.modelErrors(t.fault)[exact]
-	best := s.improve(t, errors)
-	held := best
-	held.path = CoreSheath // keeps the second resistance out of the fit
-	for ohms := 60.0; ohms > 0.02; ohms /= 3 {
-		held.fault.Puncture = 1 / (1 + ohms)
-		held = s.improve(held, errors)
-		if held.misfit > 2000+10*best.misfit {
-			continue
-		}
-		freed := held
-		freed.path = CoreSheathGround
-		if freed = s.improve(freed, errors); freed.misfit < best.misfit {
-			best = freed
-		}
-	}
-	return best
-}
-
 // refine fits a surveyed trial under both suppositions. The covariance depends
 // on the fault, so it is taken again where the fit has moved far.
 func (s *search) refine(surveyed trial) (fits [2]trial) {
@@ -208,6 +186,9 @@ func (s *search) refine(surveyed trial) (fits [2]trial) {
 			t = s.improve(t, errors)
 		}
 		s.assess(&t, errors)
+		if t.path == CoreSheathGround && t.misfit < 3*passable {
+			s.sumValley(&t, errors)
+		}
 		fits[supposition] = t
 	}
 	return fits
