@@ -3,7 +3,6 @@ package main
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/relay"
@@ -103,8 +102,9 @@ func arcGrid(rng *rand.Rand) faultGrid {
 
 // placing is how the locator did on one case.
 type placing struct {
-	answered, rightPath, rightSection, listedSection bool
-	miss, halfWidth                                  float64
+	path                              relay.Path // the true one
+	answered, rightPath, rightSection bool
+	miss, halfWidth                   float64
 	// toldMiss is the error of the true path in the true section, or NaN if that is not listed.
 	toldMiss float64
 }
@@ -122,7 +122,6 @@ func (c faultCase) place(rec recording, cond condition, rng *rand.Rand) (placing
 		return placing{}, err
 	}
 	sec := c.system.sections[c.incident.section]
-	rank := slices.IndexFunc(fault.Candidates, func(c relay.Candidate) bool { return c.To == busName(sec.to) })
 	truth, toldMiss := c.system.distance(sec.from)+c.incident.metres, math.NaN()
 	for _, candidate := range fault.Candidates {
 		if candidate.To == busName(sec.to) && candidate.Path == c.incident.path {
@@ -130,7 +129,7 @@ func (c faultCase) place(rec recording, cond condition, rng *rand.Rand) (placing
 		}
 	}
 	return placing{
-		answered: true, rightPath: fault.Path == c.incident.path, rightSection: rank == 0, listedSection: rank >= 0,
+		path: c.incident.path, answered: true, rightPath: fault.Path == c.incident.path, rightSection: len(fault.Candidates) > 0 && fault.Candidates[0].To == busName(sec.to),
 		miss: math.Abs(*fault.Position - truth), halfWidth: *fault.Uncertainty, toldMiss: toldMiss,
 	}, nil
 }

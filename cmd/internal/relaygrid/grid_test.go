@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/relay"
 )
@@ -31,7 +33,7 @@ func TestLadderReachesAKnownSteadyState(t *testing.T) {
 	}
 }
 
-func locate(t testing.TB, s system, rec recording) relay.Fault {
+func locateOrNot(t testing.TB, s system, rec recording) relay.Fault {
 	t.Helper()
 	r, err := rec.atRelay(1, seeded())
 	if err != nil {
@@ -40,8 +42,17 @@ func locate(t testing.TB, s system, rec recording) relay.Fault {
 	c := s.circuit(s.cable, func() float64 { return 1.3 })
 	c.Power.LoadTolerance = 0.02
 	f, err := relay.LocateFault(c, r, 0)
-	if err != nil || f.Position == nil {
-		t.Fatal(err, f.Reason)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return f
+}
+
+func locate(t testing.TB, s system, rec recording) relay.Fault {
+	t.Helper()
+	f := locateOrNot(t, s, rec)
+	if f.Position == nil {
+		t.Fatal(f.Reason)
 	}
 	return f
 }
@@ -81,6 +92,37 @@ func TestHarderFaults(t *testing.T) {
 		if said := strings.Contains(strings.Join(f.Notes, ""), "unearthed"); said != c.unearthed {
 			t.Errorf("%s: notes %v", name, f.Notes)
 		}
+	}
+}
+
+func TestEarthFaultsOfLittleCurrent(t *testing.T) {
+	for name, neutral := range map[string]complex128{"resistor": 200, "isolated": 1e6, "coil": 6 + 130i} {
+		for kind, cycles := range map[relay.Kind]float64{relay.SubCycle: 0.2, relay.MultiCycle: 2, relay.Permanent: 0} {
+			s := singleCable(copper185, 6000, analysis.BothEnds)
+			s.cellMetres, s.neutral, s.unearthed, s.neighbourFarads = 1000, neutral, true, 7e-6
+			rec := s.record(incident{path: relay.CoreSheath, metres: 2300, phase: 1, ohms: 2, start: peak(1), cycles: cycles})
+			f := locateOrNot(t, s, rec)
+			if f.Event == nil || f.Event.Kind != kind || f.Phase != "B" || f.Event.Upstream || f.Position != nil && math.Abs(*f.Position-2300) > *f.Uncertainty {
+				t.Errorf("%s, %s: %s %+v", name, kind, f.Sheet().Lead, f.Event)
+			}
+			// The busbar's other feeders are sound: their current is the transformer's less the faulty feeder's.
+			for p := range rec.feeder {
+				floats.SubTo(rec.feeder[p], rec.incoming[p], rec.feeder[p])
+			}
+			if f := locateOrNot(t, s, rec); !strings.Contains(f.Reason, "behind the relay") {
+				t.Errorf("%s, %s, seen from a sound feeder: %s", name, kind, f.Sheet().Lead)
+			}
+		}
+	}
+}
+
+// A puncture too slight to show is only a small part of all punctures.
+func TestAWholeJacketIsRecognised(t *testing.T) {
+	s := singleCable(copper185, 9000, analysis.BothEnds)
+	s.cellMetres = 1000
+	f := locate(t, s, s.record(incident{path: relay.CoreSheath, metres: 4800, ohms: 1, start: 4.3}))
+	if best := f.Candidates[0]; best.Path != relay.CoreSheath || best.Probability < 0.8 {
+		t.Errorf("%+v", f.Candidates)
 	}
 }
 

@@ -58,7 +58,8 @@ type bench struct {
 func (s system) build(in incident) *bench {
 	b := &bench{system: s, ladder: newLadder(1/(s.frequency*float64(perCycle*s.substeps)), s.frequency), buses: map[int]int{1: 0}}
 	all := phaseSet("")
-	b.connect(ground, 0, onCores(all, real(s.source)), onCores(all, imag(s.source)/b.omega()))
+	b.connect(ground, 0, star(all, real(s.source), real(s.neutral)), star(all, imag(s.source)/b.omega(), imag(s.neutral)/b.omega()))
+	b.nodes[0].c = onCores(all, s.neighbourFarads)
 	// The feeder leaves through a shunt, whose branch is the second.
 	b.buses[1] = b.grow(0, onCores(all, solidOhms), block{})
 	b.addLoad(0, all, s.neighbours)
@@ -133,13 +134,22 @@ func (b *bench) addLoad(n int, phases [3]bool, power complex128) {
 		}
 	}
 	z := complex(count*b.volts*b.volts/3, 0) / cmplx.Conj(power)
-	r := onCores(phases, real(z))
+	var neutral float64
+	if b.unearthed {
+		neutral = 1e8
+	}
+	b.connect(n, ground, star(phases, real(z), neutral), onCores(phases, imag(z)/b.omega()))
+}
+
+// star returns the resistances or inductances of a star whose point is earthed through a neutral one.
+func star(phases [3]bool, each, neutral float64) block {
+	m := onCores(phases, each)
 	for p := range 3 {
-		for q := 0; q < 3 && b.unearthed; q++ {
-			r[p][q] += 1e8 // from the star point to the ground
+		for q := range 3 {
+			m[p][q] += neutral
 		}
 	}
-	b.connect(n, ground, r, onCores(phases, imag(z)/b.omega()))
+	return m
 }
 
 // begin changes the circuit as the incident starts, and returns its fault if it has one.

@@ -86,7 +86,7 @@ func phaseSet(letters string) (set [3]bool) {
 	return set
 }
 
-// system is a radial feeder behind an earthed source.
+// system is a radial feeder behind a source.
 type system struct {
 	volts, frequency float64    // rms between phases, Hz
 	source           complex128 // Ω
@@ -97,6 +97,10 @@ type system struct {
 	trunk    int
 	// neighbours is the load of other feeders on the busbar, in VA.
 	neighbours complex128
+	// neighbourFarads is the capacitance to earth of each of their phases.
+	neighbourFarads float64
+	// neutral is the ohms from the source's star point to the ground; unearthed is for the loads' star points.
+	neutral    complex128
 	unearthed  bool
 	cellMetres float64
 	// substeps is the time steps in each of the relay's samples.

@@ -44,7 +44,8 @@ func faultTable(grids []faultGrid, o options) (string, error) {
 			}
 		}
 	}
-	table.WriteString("\n| 31-bus feeder | True section first | True section listed | True path and section listed | Their mean error, m |\n|---|--:|--:|--:|--:|\n")
+	table.WriteString("\n| 31-bus feeder | True section first | True path and section listed | Core-sheath-ground, m | Core-ground, m | Core-sheath, m |\n")
+	table.WriteString("|---|--:|--:|--:|--:|--:|\n| published | | | 100.5 | 42.2 | 73.5 |\n")
 	return table.String() + sections.String(), nil
 }
 
@@ -72,14 +73,18 @@ func faultRow(grid, data, published string, all []placing) string {
 		share(placings, func(p placing) bool { return p.rightPath }), share(placings, func(p placing) bool { return p.miss <= p.halfWidth }), median(widths))
 }
 
+// sectionRow gives the errors as the thesis does: of each path, fitted in the faulty section.
 func sectionRow(data string, all []placing) string {
 	told := func(p placing) bool { return p.answered && !math.IsNaN(p.toldMiss) }
-	var misses []float64
-	for _, p := range all {
-		if told(p) {
-			misses = append(misses, p.toldMiss)
+	row := fmt.Sprintf("| %s | %s | %s |", data, share(all, func(p placing) bool { return p.rightSection }), share(all, told))
+	for _, path := range earthPaths {
+		var misses []float64
+		for _, p := range all {
+			if told(p) && p.path == path {
+				misses = append(misses, p.toldMiss)
+			}
 		}
+		row += fmt.Sprintf(" %.0f |", stat.Mean(misses, nil))
 	}
-	return fmt.Sprintf("| %s | %s | %s | %s | %.0f |\n", data, share(all, func(p placing) bool { return p.rightSection }),
-		share(all, func(p placing) bool { return p.listedSection }), share(all, told), stat.Mean(misses, nil))
+	return row + "\n"
 }

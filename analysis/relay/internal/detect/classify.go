@@ -111,25 +111,34 @@ func (d disturbance) faultedPhases(first, later state) (phases [3]bool) {
 }
 
 // classify names a disturbance, paints it out and returns where to resume the scan.
-func (d disturbance) classify(first state) (Event, int) {
-	e := Event{Start: d.time(d.onset), Phases: d.faultedPhases(first, d.state(d.onset+3*half))}
+func (d disturbance) classify() (Event, int) {
+	first, later := d.state(d.onset), d.state(d.onset+3*half)
+	e := Event{Start: d.time(d.onset), Phases: d.faultedPhases(first, later)}
 	for p := range d.i {
 		for _, x := range despiked(d.added(p, d.onset-1, min(d.onset+3*cycle, d.end))) {
 			e.Peak = max(e.Peak, math.Abs(x))
 		}
 	}
-	if e.Phases == [3]bool{} {
-		return d.switching(e, first)
-	}
 	phase, _, _ := ranked(first.size)
-	// A fault ahead draws its current through the source's reactance, which turns the change in voltage against it.
-	behind := real(first.dv[phase]*cmplx.Conj(first.di[phase])*complex(1, -1)) > 0
-	e.Upstream = behind && cmplx.Abs(first.dv[phase]) > 0.02*cmplx.Abs(first.v[phase]) && first.size[phase] < 2*d.load
+	held, back := d.onset, d.onset
+	switch k := slices.IndexFunc([]state{first, later}, d.displaced); {
+	case k >= 0:
+		s := []state{first, later}[k]
+		phase, e.Upstream = d.displacedBy(s)
+		e.Phases, e.displaced = [3]bool{phase == 0, phase == 1, phase == 2}, true
+		held, back = d.neutralHolds(d.volts(s))
+	case e.Phases == [3]bool{}:
+		return d.switching(e, first)
+	default:
+		// A fault ahead draws its current through the source's reactance, which turns the change in voltage against it.
+		behind := real(first.dv[phase]*cmplx.Conj(first.di[phase])*complex(1, -1)) > 0
+		e.Upstream = behind && cmplx.Abs(first.dv[phase]) > 0.02*cmplx.Abs(first.v[phase]) && first.size[phase] < 2*d.load
+	}
 
-	end, tripped := d.clearing(phase, e.Peak)
+	end, tripped := d.clearing(phase, e.Peak, held)
 	e.End, e.Tripped, e.Ongoing = d.time(min(end, d.end-1)), tripped, end == d.end
 	switch length := end - d.onset; {
-	case e.Ongoing && first.size[phase] < 0.25*d.ownLoad() && !e.Upstream:
+	case e.Ongoing && first.size[phase] < 0.25*d.ownLoad() && !e.Upstream && !e.displaced:
 		return d.switching(e, first) // a load on one or two phases
 	case e.Ongoing:
 		e.Kind = Permanent
@@ -137,16 +146,16 @@ func (d disturbance) classify(first state) (Event, int) {
 	case tripped || length > longestIncipient:
 		e.Kind = Permanent
 		calm, _ := d.settled(end, 0)
-		return e, d.adopt(min(calm+cycle, d.end-cycle))
+		return e, d.adopt(min(max(calm+cycle, back), d.end-cycle))
 	case length >= cycle*15/16:
 		e.Kind = MultiCycle
 	}
-	return e, d.paintOut(end + cycle/4)
+	return e, d.paintOut(max(end+cycle/4, back))
 }
 
 // clearing returns the sample at which a fault's current stops, or the end of
-// the record, and whether the load's current stopped with it.
-func (d disturbance) clearing(phase int, peak float64) (end int, tripped bool) {
+// the record, and whether the load's current stopped with it. It is not before the earliest.
+func (d disturbance) clearing(phase int, peak float64, earliest int) (end int, tripped bool) {
 	// Half a cycle's amplitude at the mains frequency is deaf to ringing and to most of the noise.
 	amplitude := func(x []float64) float64 {
 		n := min(half, len(x))
@@ -157,7 +166,7 @@ func (d disturbance) clearing(phase int, peak float64) (end int, tripped bool) {
 	limit := max(0.1*size, min(recovered*d.load, 0.35*size), min(0.8*sigma, 0.55*size))
 	dead := max(0.15*min(size, d.load), 0.8*sigma)
 	loaded := d.load > 2*dead
-	for k := d.onset + 2; k+half <= d.end; k++ {
+	for k := max(d.onset+2, earliest); k+half <= d.end; k++ {
 		// An arc may pause for half a cycle and strike again.
 		to := min(k+cycle*3/4, d.end)
 		x := d.added(phase, k, to)

@@ -69,6 +69,8 @@ type Event struct {
 
 	// step is the lasting change that a switching left, in amperes.
 	step float64
+	// displaced is set for a fault that moved the neutral, however little current it drew.
+	displaced bool
 }
 
 type scanner struct {
@@ -105,10 +107,13 @@ func Find(r *wave.Record, settings Settings) []Event {
 		}
 		_, byWavelet := s.trigger(d.onset-cycle/4, d.onset+2*cycle, Settings{Wavelet: settings.Wavelet})
 		_, bySuperimposed := s.trigger(d.onset, d.onset+2*cycle, Settings{Superimposed: settings.Superimposed})
-		e, resume := d.classify(d.state(d.onset))
+		e, resume := d.classify()
 		e.Wavelet, e.Superimposed = byWavelet, bySuperimposed && e.Kind <= Permanent && single(e.Phases)
 		if (e.Wavelet || e.Superimposed) && d.matters(e) && (d.onset >= wake || e.Kind <= Permanent && e.Peak > ripple) {
 			events, ripple = append(events, e), max(0.2*e.Peak, 6*largest(s.noise))
+			if e.Upstream {
+				ripple = math.Inf(1) // this feeder rings as hard when that fault clears as when it struck
+			}
 		}
 		from, wake = max(resume, trigger+1), resume+cycle
 	}

@@ -138,6 +138,9 @@ func power(x []float64, sigma float64) float64 { return max(wave.MeanSquare(x)-s
 
 // matters rejects the flickers that real loads make, and those of an idle input.
 func (d disturbance) matters(e Event) bool {
+	if e.displaced {
+		return true
+	}
 	if noise := largest(d.noise); d.load < 2*noise {
 		return e.Peak > 15*noise
 	}
