@@ -49,6 +49,8 @@ type Fault struct {
 
 	circuit analysis.Circuit
 	record  *Record
+	// strain is how many times its tolerances the answer departs from the record.
+	strain float64
 }
 
 // Candidate is the best fit of one path in one section.

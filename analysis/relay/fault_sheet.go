@@ -9,6 +9,9 @@ import (
 	"github.com/pdstation/pdstation/analysis/si"
 )
 
+// poorFit is the strain from which the circuit's data, or the record, must be wrong.
+const poorFit = 3
+
 func metres(x float64) string { return fmt.Sprintf("%d m", int(math.Round(x))) }
 
 func interval(position, uncertainty float64) string {
@@ -56,7 +59,9 @@ func (f Fault) describe(s *figure.Sheet) {
 		s.Lead += ", " + string(f.Path)
 	}
 	s.Lead += "."
-	if len(f.Candidates) > 0 && f.Candidates[0].Leaves != nil {
+	// A travelling wave may answer where every candidate was rejected.
+	fitted := f.Path != "" && len(f.Candidates) > 0
+	if fitted && f.Candidates[0].Leaves != nil {
 		best := f.Candidates[0]
 		s.Lead += fmt.Sprintf(" It is on the branch to %s, %s past %s.", best.To, metres(best.Offset), best.From)
 		place = figure.Place{Label: place.Label + " on the branch to " + best.To, Position: *best.Leaves}
@@ -65,11 +70,14 @@ func (f Fault) describe(s *figure.Sheet) {
 		fact("Nearest landmark", fmt.Sprintf("%s, at %s", mark.Name, metres(mark.Position)))
 	}
 	s.Places = []figure.Place{place}
-	if rival, found := f.rival(); found {
-		s.Verdict = figure.Warn
-		s.Lead += fmt.Sprintf(" A %s fault %s past %s towards %s also explains the record.", rival.Path, metres(rival.Offset), rival.From, rival.To)
-	}
-	if len(f.Candidates) > 0 {
+	if fitted {
+		if rival, found := f.rival(); f.strain > poorFit {
+			s.Verdict = figure.Warn
+			s.Lead += " The record fits the circuit's data poorly: check its length, bonding and impedances before digging."
+		} else if found {
+			s.Verdict = figure.Warn
+			s.Lead += fmt.Sprintf(" A %s fault %s past %s towards %s also explains the record.", rival.Path, metres(rival.Offset), rival.From, rival.To)
+		}
 		var chance float64
 		for _, c := range f.Candidates {
 			if c.Path == f.Path {

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/figure"
 	"github.com/pdstation/pdstation/analysis/relay"
 	"github.com/pdstation/pdstation/device/files"
 	"github.com/pdstation/pdstation/profiles"
@@ -62,6 +63,11 @@ func TestReferenceFaults(t *testing.T) {
 				t.Samples[i] *= -1
 			}
 		},
+		"one CT reversed": func(k int, t *analysis.Trace) {
+			for i := 0; k == 5 && i < len(t.Samples); i++ {
+				t.Samples[i] *= -1
+			}
+		},
 		"16 samples a cycle, taken in turn": func(k int, t *analysis.Trace) {
 			var kept []float32
 			for i := k % 4; i < len(t.Samples); i += 4 {
@@ -106,10 +112,21 @@ func TestTolerancesWidenTheInterval(t *testing.T) {
 func TestReasonsForNoPosition(t *testing.T) {
 	short := circuit("fault-cross")
 	short.Sections[0].Length = 1500
+	changed := func(change func(x float32) float32, which ...int) []analysis.Trace {
+		traces := channels(cases + "fault-cross/record.cfg")
+		for _, k := range which {
+			for i, x := range traces[k].Samples {
+				traces[k].Samples[i] = change(x)
+			}
+		}
+		return traces
+	}
 	for want, c := range map[string]struct {
 		circuit analysis.Circuit
 		traces  []analysis.Trace
 	}{
+		"IB is clipped":           {circuit("fault-cross"), changed(func(x float32) float32 { return min(x, 2200) }, 4)},
+		"secondary values":        {circuit("fault-cross"), changed(func(x float32) float32 { return x / 200 }, 0, 1, 2)},
 		"holds no fault":          {circuit("fault-cross"), channels(cases + "incipient/event-3.cfg")},
 		"needs a whole one":       {circuit("fault-cross"), channels(cases + "incipient/event-0.cfg")},
 		"phase-to-earth voltages": {circuit("fault-cross"), channels(cases + "fault-cross/record.cfg")[3:]},
@@ -118,6 +135,32 @@ func TestReasonsForNoPosition(t *testing.T) {
 		if f := must(relay.LocateFault(c.circuit, record(c.traces), 0)); f.Position != nil || !strings.Contains(f.Reason, want) || f.Sheet().Places != nil {
 			t.Errorf("%q, want %q", f.Sheet().Lead, want)
 		}
+	}
+}
+
+func TestAPoorFitIsSaidFirst(t *testing.T) {
+	c := circuit("fault-both-ends")
+	c.Power.Bonding = analysis.CrossBonded
+	s := must(relay.LocateFault(c, record(channels(cases+"fault-both-ends/record.cfg")), 0)).Sheet()
+	if s.Verdict != figure.Warn || !strings.Contains(s.Lead, "before digging") {
+		t.Error(s.Verdict, s.Lead)
+	}
+}
+
+func TestASaturatingCTWidensTheInterval(t *testing.T) {
+	traces := channels(cases + "fault-cross/record.cfg")
+	const knee, steps = 24000, 20 // ampere-samples, and steps in a sample
+	var flux, magnetising float64
+	for i, x := range traces[4].Samples {
+		for range steps {
+			magnetising = 50 * math.Pow(flux/knee, 15)
+			flux += (float64(x) - magnetising) / steps
+		}
+		traces[4].Samples[i] -= float32(magnetising)
+	}
+	f := must(relay.LocateFault(circuit("fault-cross"), record(traces), 0))
+	if f.Position == nil || math.Abs(*f.Position-4700) > *f.Uncertainty || !strings.Contains(strings.Join(f.Notes, ""), "IB seems to saturate") {
+		t.Error(f.Sheet().Lead, f.Notes)
 	}
 }
 

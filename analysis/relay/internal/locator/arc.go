@@ -116,22 +116,3 @@ func follow(m Measurement, location Location) Location {
 	}
 	return location
 }
-
-// unsteady reports whether a fault is too short for its phasors to be trusted,
-// or arcs: whether it has added a third harmonic to its phase's current.
-func (m Measurement) unsteady() bool {
-	const shortest = 3.5 // cycles
-	if float64(m.End-m.Onset) < shortest*m.Cycle() {
-		return true
-	}
-	x, angle, n := m.Currents[m.Phase], 2*math.Pi/m.Cycle(), int(math.Round(2*m.Cycle()))
-	third := func(to int) complex128 {
-		from := max(to-n, 0)
-		// A raised cosine keeps the mains and the offset from leaking in.
-		turn := 2 * math.Pi / float64(to-from)
-		centre := cmplx.Rect(0.5, turn*float64(from))
-		return wave.Fourier(x, from, to, 3*angle) - centre*wave.Fourier(x, from, to, 3*angle+turn) - cmplx.Conj(centre)*wave.Fourier(x, from, to, 3*angle-turn)
-	}
-	noise := m.During.SigmaI[m.Phase] * math.Sqrt(3*float64(m.End-m.Onset)/float64(n))
-	return cmplx.Abs(third(m.End)-third(m.Onset)) > max(4*noise, 3e-4*cmplx.Abs(m.During.I[m.Phase]))
-}
