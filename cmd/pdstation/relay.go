@@ -107,7 +107,8 @@ func eventsTool() tool {
 		Long: `Lists the events in a relay's COMTRADE record: sub-cycle and multi-cycle faults
 that cleared by themselves, permanent faults, and capacitor and load switchings.
 Given a folder or several records, it shows the trend in rate and duration.`,
-		Example: "  pdstation events record.cfg\n  pdstation events feeder-7/ --ct secondary",
+		Example: `  pdstation events testdata/cases/incipient/event-1.cfg
+  pdstation events testdata/cases/incipient --detector superimposed`,
 		GroupID: groupRelay,
 		Args:    cobra.MinimumNArgs(1),
 	}
@@ -146,7 +147,8 @@ func faultTool() tool {
 		Long: `Locates a permanent or multi-cycle fault on the core-and-sheath model in the
 circuit's [power] table. Every path and section is fitted and ranked, and the
 classical impedance methods are shown beside the answer.`,
-		Example: "  pdstation fault --circuit feeder-7.toml record.cfg",
+		Example: `  pdstation fault --circuit relay testdata/cases/fault-both-ends/record.cfg
+  pdstation fault --circuit testdata/cases/fault-cross/circuit.toml testdata/cases/fault-cross/record.cfg`,
 		GroupID: groupRelay,
 		Args:    cobra.ExactArgs(1),
 	}
@@ -162,7 +164,7 @@ func loadsTool() tool {
 		Short: "Estimate a feeder's tapped loads and voltages from a relay record",
 		Long: `Fits the loads in the circuit's [power] table to the steady cycles at the start
 of a record, and gives each one's power and voltage.`,
-		Example: "  pdstation loads --circuit feeder-7.toml record.cfg",
+		Example: "  pdstation loads --circuit relay testdata/cases/fault-both-ends/record.cfg",
 		GroupID: groupRelay,
 		Args:    cobra.ExactArgs(1),
 	}

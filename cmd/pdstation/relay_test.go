@@ -51,3 +51,19 @@ func TestRelayCommands(t *testing.T) {
 		}
 	}
 }
+
+func TestRelayExamplesRunFromAClone(t *testing.T) {
+	s := newShell(t)
+	for _, name := range []string{"incipient", "fault-cross", "fault-both-ends"} {
+		if err := os.CopyFS(s.dir+"/testdata/cases/"+name, os.DirFS("../../testdata/cases/"+name)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, tool := range relayTools() {
+		for line := range strings.Lines(tool.command.Example) {
+			if stdout, _ := s.run(0, strings.TrimPrefix(strings.TrimSpace(line), "pdstation ")); strings.Contains(stdout, "Cannot tell where") {
+				t.Errorf("%s: %s", line, stdout)
+			}
+		}
+	}
+}

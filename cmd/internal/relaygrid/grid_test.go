@@ -89,7 +89,7 @@ func TestHarderFaults(t *testing.T) {
 		if miss := math.Abs(*f.Position - 6100); miss > min(c.within, *f.Uncertainty) || f.Path != c.in.path || (f.Arc > 0) != (c.in.arc != arc{}) {
 			t.Errorf("%s: %s Arc of %.0f V. %v", name, f.Sheet().Lead, f.Arc, f.Notes)
 		}
-		if said := strings.Contains(strings.Join(f.Notes, ""), "unearthed"); said != c.unearthed {
+		if notes := strings.Join(f.Notes, ""); strings.Contains(notes, "unearthed") != c.unearthed || strings.Contains(notes, "saturate") {
 			t.Errorf("%s: notes %v", name, f.Notes)
 		}
 	}
