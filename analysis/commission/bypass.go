@@ -12,7 +12,6 @@ import (
 	"github.com/pdstation/pdstation/analysis/commission/internal/rmu"
 	"github.com/pdstation/pdstation/analysis/commission/internal/series"
 	"github.com/pdstation/pdstation/analysis/figure"
-	"github.com/pdstation/pdstation/analysis/network"
 	"github.com/pdstation/pdstation/analysis/si"
 )
 
@@ -24,14 +23,9 @@ type Bypass struct {
 	// Share is the part of the coil's current at the LEC that flows round the cable's loop.
 	Share float64 `json:"loop_share"`
 	// Correction multiplies a charge that was worked out by taking the LEC's reading for the loop's impedance.
+	// It is not for the locator's charges, whose model already has Zx apart from the loop.
 	Correction float64 `json:"charge_correction"`
-
-	// overTypical is the same for a model that already allows for the typical Zx.
-	overTypical float64
 }
-
-// chargeCorrection names the value that [ChargeCorrection] returns.
-const chargeCorrection = "charge_factor"
 
 // Compare adds what the sweep from the other position shows: Zx, the correction
 // of charge for it, and faults that one position alone hides.
@@ -44,13 +38,12 @@ func (r *ImpedanceResult) Compare(other ImpedanceResult) error {
 		return errors.New("both sweeps are from the same position")
 	}
 	// The echoes' ripple is the same in both admittances, so it drops out of their difference.
-	var bypass, loop, typical complex128
+	var bypass, loop complex128
 	for _, f := range series.Grid(0.5e6, 1.5e6, 64) {
 		bypass += (1/lec.at(f) - 1/plec.at(f)) / 64
 		loop += 1 / plec.at(f) / 64
-		typical += 1 / network.TypicalBypass().Impedance(f) / 64
 	}
-	b := &Bypass{Share: min(cmplx.Abs(loop/(loop+bypass)), 1), overTypical: cmplx.Abs((loop + bypass - typical) / loop)}
+	b := &Bypass{Share: min(cmplx.Abs(loop/(loop+bypass)), 1)}
 	b.Correction, r.Bypass = 1/b.Share, b
 	r.addCurve("at the "+strings.ToUpper(string(other.Position)), other.frequencies, other.ohms)
 	r.detail.Notes = slices.DeleteFunc(r.detail.Notes, func(note string) bool { return strings.HasPrefix(note, "At the LEC") })
@@ -88,7 +81,7 @@ func (r *ImpedanceResult) drawBypass(plec, lec *ImpedanceResult) {
 	r.addCurve("Zx", frequencies, smooth)
 	r.detail.Facts = append(r.detail.Facts,
 		fact("Zx", "%s near 1 MHz", si.Format(r.Bypass.Impedance, "Ω")),
-		fact("Charge at the LEC", "×%.2f if its reading is taken for the loop's; ×%.2f over a typical Zx", r.Bypass.Correction, r.Bypass.overTypical))
+		fact("Charge at the LEC", "×%.2f if worked out from the LEC's reading; located charges already allow for Zx", r.Bypass.Correction))
 }
 
 // positions is the step that measures with the clamp in both positions.
@@ -112,10 +105,7 @@ func (p *Procedure) positions(ctx context.Context, e analysis.End) (outcome, err
 	o := here.outcome()
 	o.evidence.Sweeps = append(o.evidence.Sweeps, analysis.ImpedanceSweep(there.frequencies, there.ohms))
 	if b := here.Bypass; b != nil && b.Impedance > 0 {
-		o.values = append(o.values, analysis.Value{Name: "bypass_ohm", Value: b.Impedance})
-	}
-	if b := here.Bypass; b != nil && home == analysis.LEC && o.Verdict != figure.Fail {
-		o.values = append(o.values, analysis.Value{Name: chargeCorrection, Value: b.overTypical})
+		o.values = append(o.values, analysis.Value{Name: "bypass_ohm", Value: b.Impedance}, analysis.Value{Name: "charge_correction_ratio", Value: b.Correction})
 	}
 	return o, nil
 }

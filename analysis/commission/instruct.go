@@ -59,7 +59,7 @@ func (p *Procedure) instruct(s step) (instruction, diagram string) {
 	case positionsStep:
 		_, other := Request(analysis.Setup{Clamp: otherClamp(clamp(p.circuit, s.end))})
 		return "If there is room, measure with the clamp in the other position too. The difference shows how much " +
-			"current bypasses a clamp at the LEC, and corrects the charge for it. You are asked to move the clamp there and back.", other
+			"current bypasses a clamp at the LEC, and what that does to a charge. You are asked to move the clamp there and back.", other
 	case continuityStep:
 		return "Leave the clamps in place. Each unit sends pulses and listens for the other's. With one unit, run this step " +
 			"at both ends in the same session: the second visit narrows the place of a break.", routeDiagram

@@ -9,6 +9,8 @@ import (
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission"
+	"github.com/pdstation/pdstation/analysis/locate"
+	"github.com/pdstation/pdstation/analysis/monitor"
 	"github.com/pdstation/pdstation/device/emulator"
 	"github.com/pdstation/pdstation/device/files"
 	"github.com/pdstation/pdstation/profiles"
@@ -127,11 +129,8 @@ func TestBothMethodsAgree(t *testing.T) {
 }
 
 func TestBothPositionsGiveZx(t *testing.T) {
-	site, store := emulate(feeder(), emulator.Config{Seed: 12}), &commission.Memory{}
+	site, store := emulate(feeder(), emulator.Config{Seed: 12, PDs: []emulator.Source{{Position: 850, Charge: 2e-9, Rate: 1500, Steady: true}}}), &commission.Memory{}
 	p := commission.New(feeder(), site.Units(), store, hands(site))
-	if got := commission.ChargeCorrection(nil, analysis.B); got != 1 {
-		t.Errorf("unmeasured correction %g", got)
-	}
 	got := value(t, run(t, p, "positions-b", commission.OK), "bypass_ohm").Value
 	// That the truth has a bypass also shows that the clamp went back to the LEC.
 	if want := cmplx.Abs(site.Truth().Model.B.Bypass.Impedance(1e6)); math.Abs(got/want-1) > 0.15 {
@@ -140,9 +139,22 @@ func TestBothPositionsGiveZx(t *testing.T) {
 	if err := site.Plant("lossy-lec"); err != nil {
 		t.Fatal(err)
 	}
-	run(t, p, "positions-b", commission.LossyLEC)
-	if got := commission.ChargeCorrection(must(store.Checks()), analysis.B); got < 1.2 {
+	if got := value(t, run(t, p, "positions-b", commission.LossyLEC), "charge_correction_ratio").Value; got < 2 {
 		t.Errorf("correction %g for a lossy LEC", got)
+	}
+
+	// The locator fits Zx itself, so the checks must not correct its charges a second time.
+	capture := must(site.Units().Capture(t.Context(), analysis.Acquisition{Role: analysis.Lead, Duration: 10e-3}, analysis.Acquisition{Role: analysis.Follow, Duration: 10e-3}))
+	locator := must(locate.New(feeder(), monitor.Commissioned(must(store.Checks()))))
+	if err := locator.Add(capture); err != nil {
+		t.Fatal(err)
+	}
+	var largest float64
+	for _, pulse := range site.Truth().Pulses {
+		largest = max(largest, math.Abs(pulse.Charge)*1e12)
+	}
+	if sites := locator.Result().Sites; len(sites) != 1 || math.Abs(sites[0].MaxChargePC/largest-1) > 0.1 {
+		t.Errorf("located %+v, want one site of up to %.0f pC", sites, largest)
 	}
 }
 

@@ -83,17 +83,6 @@ func Overall(circuit analysis.Circuit, checks []analysis.Check) figure.Verdict {
 	return verdict
 }
 
-// ChargeCorrection returns the factor by which charges measured at an end must
-// be multiplied for the parallel impedance Zx, over what a model with the
-// typical Zx gives. It is 1 until the clamp has been tried in both positions.
-func ChargeCorrection(checks []analysis.Check, e analysis.End) float64 {
-	c, _ := last(checks, stepName(positionsStep, e))
-	if v, ok := c.Value(chargeCorrection); ok {
-		return v.Value
-	}
-	return 1
-}
-
 // last returns the latest run of a step.
 func last(checks []analysis.Check, name string) (analysis.Check, bool) {
 	for _, c := range slices.Backward(checks) {

@@ -6,17 +6,10 @@ import (
 	"github.com/pdstation/pdstation/analysis/locate"
 )
 
-// Commissioned returns the settings that a session's checks imply: the
-// correction of charge at each end, and the measured propagation time.
+// Commissioned returns the settings that a session's checks imply: the measured
+// propagation time. Charges need no factor for a clamp at the LEC, because the
+// locator fits its parallel impedance itself.
 func Commissioned(checks []analysis.Check) locate.Settings {
-	var s locate.Settings
-	for end, factor := range map[analysis.End]*float64{analysis.A: &s.ChargeFactorA, analysis.B: &s.ChargeFactorB} {
-		if correction := commission.ChargeCorrection(checks, end); correction != 1 {
-			*factor = correction
-		}
-	}
-	if v, ok := commission.PropagationTime(checks); ok {
-		s.PropagationTime = v.Value
-	}
-	return s
+	measured, _ := commission.PropagationTime(checks)
+	return locate.Settings{PropagationTime: measured.Value}
 }

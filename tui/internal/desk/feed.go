@@ -148,8 +148,8 @@ func (d *Desk) begin(mode Mode, run func(ctx context.Context, publish func(monit
 
 // Monitor starts a new run of live location.
 func (d *Desk) Monitor() {
-	measured, s := monitor.Commissioned(d.Checks), &d.Analysis.Settings
-	s.ChargeFactorA, s.ChargeFactorB, s.PropagationTime = measured.ChargeFactorA, measured.ChargeFactorB, measured.PropagationTime
+	s := &d.Analysis.Settings
+	s.PropagationTime = monitor.Commissioned(d.Checks).PropagationTime
 	circuit, units, options := d.Circuit, d.Units, monitor.Options{Settings: *s, Calibrator: d.Analysis.calibrator}
 	if d.Demo != nil {
 		units.A, options.Duration = unhurried{units.A}, demoDuration
