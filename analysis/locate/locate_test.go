@@ -3,6 +3,7 @@ package locate_test
 import (
 	"encoding/json"
 	"math"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -167,6 +168,22 @@ func TestAWarmerCableIsFittedAfresh(t *testing.T) {
 	}
 }
 
+func TestLouderNoiseIsNoticedAtOnce(t *testing.T) {
+	a, b := exchange()
+	config := emulator.Config{Seed: 6, PDs: twoSites(), Noise: 0.3e-3}
+	l := feed(t, feeder(), locate.Settings{}, emulate(t, feeder(), config, 1, a, b).captures...)
+	quiet := l.Result()
+	config.Noise *= 4
+	if err := l.Add(emulate(t, feeder(), config, 1, a, b).captures[0]); err != nil {
+		t.Fatal(err)
+	}
+	loud := l.Result()
+	expectSites(t, loud, twoSites(), 1.5)
+	if ratio := loud.SensitivityPC / quiet.SensitivityPC; ratio < 3 || ratio > 5 {
+		t.Errorf("four times the noise makes the smallest PD %.1f times as large", ratio)
+	}
+}
+
 func TestThickPulsesMakeNoGhosts(t *testing.T) {
 	a, b := exchange()
 	sources := twoSites()
@@ -244,5 +261,32 @@ func TestBadInputIsRefused(t *testing.T) {
 				t.Errorf("%d silent samples gave sites %+v and no reason", n, r.Sites)
 			}
 		}
+	}
+}
+
+func TestMemoryStaysFlat(t *testing.T) {
+	a, b := exchange()
+	sources := twoSites()
+	for i := range sources {
+		sources[i].Rate = 25000
+	}
+	capture := emulate(t, feeder(), emulator.Config{Seed: 7, PDs: sources}, 1, a, b).captures[0]
+	l := feed(t, feeder(), locate.Settings{})
+	heapAt := func(located int) float64 {
+		for l.Result().Located < located {
+			for range 5 {
+				if err := l.Add(capture); err != nil || l.Result().Skipped > 0 {
+					t.Fatal(err, l.Result().Reason)
+				}
+			}
+		}
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return float64(stats.HeapAlloc) / 1e6
+	}
+	early, late := heapAt(5*locate.MaxPulses/4), heapAt(3*locate.MaxPulses)
+	if t.Logf("%.0f MB, then %.0f MB", early, late); late > early+6 || late > 80 || len(l.Result().Pulses) != locate.MaxPulses {
+		t.Error("the heap grows with the number of pulses")
 	}
 }

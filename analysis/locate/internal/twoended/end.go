@@ -19,6 +19,8 @@ type end struct {
 	// noise is what the bank was made for. A nil bank is made again when next needed.
 	noise *noise.Spectrum
 	bank  *filterbank.Bank
+	// sinceNoise counts the records since the noise was measured.
+	sinceNoise int
 	// reversed is set when the sensor faces the wrong way.
 	reversed bool
 	// clipsAt is the level at which an injected pulse was seen to clip, or zero.
@@ -30,8 +32,19 @@ type end struct {
 	lessons []filterbank.Detection
 }
 
-// listen measures the record's noise and finds its pulses.
+// listen finds the record's pulses. Measuring the noise costs more than filtering,
+// so it does that for one record in a few, and whenever the detections change in number.
 func (e *end) listen() error {
+	const every = 6
+	e.sinceNoise++
+	filtered := e.noise != nil && e.sinceNoise < every
+	if filtered {
+		before := float64(len(e.found))
+		if err := e.detect(); err != nil || math.Abs(float64(len(e.found))-before) < 30+before/2 {
+			return err
+		}
+	}
+	e.sinceNoise = 0
 	switch latest, err := noise.Estimate(e.record); {
 	case err != nil && e.noise == nil:
 		return err
@@ -39,6 +52,9 @@ func (e *end) listen() error {
 		// A record without a quiet stretch takes the noise of the one before.
 	case e.noise == nil || !e.noise.Resembles(latest) || math.Abs(latest.Offset-e.noise.Offset) > latest.FloorRMS:
 		e.noise, e.bank = latest, nil
+	}
+	if filtered && e.bank != nil {
+		return nil
 	}
 	return e.detect()
 }

@@ -23,13 +23,16 @@ func (p *probe) energy(e int, s *shape) float64 {
 // correlate returns the correlation of a sighting with a shape that lies some
 // time after the window's middle, and its first two derivatives by that time.
 func (p *probe) correlate(seen *sighting, s *shape, late float64) (c, slope, curve float64) {
-	turn, by := complex(1, 0), cmplx.Rect(1, p.step*late)
-	weighted := seen.weighted[:len(s.bins)]
+	// Even and odd bins turn separately, so that neither waits for the other's product.
+	even, odd := complex(1, 0), cmplx.Rect(1, p.step*late)
+	by, bins := odd*odd, s.bins
+	weighted := seen.weighted[:len(bins)]
 	var k float64
-	for i, h := range s.bins {
-		v := weighted[i] * cmplx.Conj(h) * turn
-		c, slope, curve = c+real(v), slope-k*imag(v), curve-k*k*real(v)
-		turn, k = turn*by, k+1
+	for i := 1; i < len(bins); i += 2 {
+		u, v := weighted[i-1]*cmplx.Conj(bins[i-1])*even, weighted[i]*cmplx.Conj(bins[i])*odd
+		j := k + 1
+		c, slope, curve = c+(real(u)+real(v)), slope-(k*imag(u)+j*imag(v)), curve-(k*k*real(u)+j*j*real(v))
+		even, odd, k = even*by, odd*by, k+2
 	}
 	return c, slope * p.step, curve * p.step * p.step
 }

@@ -39,6 +39,7 @@ type probe struct {
 }
 
 // shape is an expected spectrum, without its highest bins where they hold nothing.
+// It has an even number of them.
 type shape struct {
 	bins []complex128
 	// These hold for the noise of one epoch.
@@ -187,5 +188,5 @@ func newShape(bins []complex128) shape {
 	for n > 8 && power(bins[n-1]) < negligible*highest {
 		n--
 	}
-	return shape{bins: append([]complex128(nil), bins[:n]...)}
+	return shape{bins: append([]complex128(nil), bins[:n&^1]...)}
 }
