@@ -124,7 +124,7 @@ func (l *live) record(write func() error) {
 	}
 	if err := write(); err != nil {
 		l.recorder = nil
-		l.stopped = fmt.Sprintf("Recording stopped after %d captures, and measuring goes on: %v.", l.state.Position, err)
+		l.stopped = fmt.Sprintf("Recording stopped after %d captures of this run, and measuring goes on: %v.", l.state.Position, err)
 	}
 }
 
