@@ -53,7 +53,7 @@ func Draw(a draw.Area, p figure.Plot, o Options) {
 	}
 	titleRows := 1
 	legend := legend(a.Theme, p, o)
-	if a.H >= 12 && a.Width(p.Title)+a.Width(caption(p.Y.Label, p.Y.Unit))+a.LineWidth(legend...)+4 > a.W {
+	if a.H >= 9 && a.Width(p.Title)+a.Width(caption(p.Y.Label, p.Y.Unit))+a.LineWidth(legend...)+4 > a.W {
 		titleRows = 2
 	}
 	rows := a.H - titleRows - axisRows
@@ -132,6 +132,9 @@ func drawTitle(a draw.Area, p figure.Plot, unit string, legend draw.Line, legend
 
 func legend(theme *draw.Theme, p figure.Plot, o Options) draw.Line {
 	var line draw.Line
+	if o.Piles && !theme.Colour {
+		return nil // only colour tells one pile's key from another's
+	}
 	if len(p.Series) > 1 || p.Band != nil {
 		for i, s := range p.Series {
 			if s.Name != "" {
@@ -187,7 +190,7 @@ func drawXAxis(a draw.Area, x scale, left int) {
 	}
 	// The axis's name goes before its unit if the labels leave room, else on the line.
 	name := a.Fit(x.Label, columns/3) + " "
-	if width := a.Width(name); a.Sub(0, 0, corner, 2).Free(corner-width-1, 1, width) {
+	if width := a.Width(name); a.Sub(0, 0, corner, 2).Free(corner-width-2, 1, width+1) {
 		a.Right(1, draw.Faint.Of(caption(strings.TrimSpace(name), unit)))
 	} else if x.Label != "" {
 		a.Right(0, draw.Faint.Of(" "+strings.TrimSpace(name)))

@@ -85,3 +85,17 @@ func TestASignalKeepsEverySpike(t *testing.T) {
 		}
 	})
 }
+
+func TestWithoutColourCurvesThatCoincideBothShow(t *testing.T) {
+	line := func(name string) figure.Series {
+		return figure.Series{Name: name, X: figure.Values{0, 1}, Y: figure.Values{0, 1}}
+	}
+	canvas := draw.NewCanvas(&draw.Theme{})
+	Draw(canvas.Reset(50, 8), figure.Plot{Series: []figure.Series{line("now"), line("model"), line("before")}}, Options{})
+	legend, body, _ := strings.Cut(canvas.String(), "\n")
+	for marker, name := range map[string]string{"○": "model", "×": "before"} {
+		if !strings.Contains(legend, marker+" "+name) || strings.Count(body, marker) < 3 {
+			t.Errorf("%s is not marked with %s:\n%s", name, marker, canvas)
+		}
+	}
+}

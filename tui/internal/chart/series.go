@@ -18,19 +18,22 @@ const (
 // pile is the symbol of a cell that many points fall in.
 const pile = '█'
 
+// markerEvery is the columns from one marker of a line to the next.
+const markerEvery = 10
+
 // Columns returns how many points across an area can show.
 func Columns(a draw.Area) int { return a.W * dotsAcross }
 
 // pen is how a series is told from the others where colour cannot do it.
 type pen struct {
 	symbol  rune // fills whole cells; zero for braille
-	gap     int  // a line keeps every gap-th column of dots
+	marker  rune // stands here and there on a dotted line
 	scatter bool
 }
 
 func newPen(theme *draw.Theme, index int, s figure.Series, piles bool) pen {
 	const fewPoints = 24 // a lone dot is easy to miss
-	p := pen{gap: 1, scatter: s.Scatter}
+	p := pen{scatter: s.Scatter}
 	switch {
 	case piles && s.Scatter:
 		p.symbol = pile
@@ -38,8 +41,8 @@ func newPen(theme *draw.Theme, index int, s figure.Series, piles bool) pen {
 		p.symbol = rune("*ox#%@"[index%6])
 	case s.Scatter && (len(s.X) <= fewPoints || !theme.Colour && index > 0):
 		p.symbol = []rune("●◆×○◇+")[index%6]
-	case !theme.Colour:
-		p.gap = index%4 + 1
+	case !theme.Colour && index > 0:
+		p.marker = []rune("+○×◇●◆")[index%6]
 	}
 	return p
 }
@@ -51,23 +54,26 @@ func (p pen) key() string {
 		return string(p.symbol)
 	case p.scatter:
 		return "⠢⠊"
+	case p.marker != 0:
+		return "⠂" + string(p.marker)
 	}
-	return []string{"⠒⠒", "⠂⠂", "⠂⠐", "⠂⠀"}[p.gap-1]
+	return "⠒⠒"
 }
 
 // plotter gathers the dots of all series in one grid, and which series each cell shows.
 type plotter struct {
 	dots          *runes.PatternDotsGrid
-	width, height int   // in dots
-	owner         []int // for each cell, the series plus one
-	hits          []int // for each cell, the dots set in it
+	width, height int            // in dots
+	owner         []int          // for each cell, the series plus one
+	hits          []int          // for each cell, the dots set in it
+	markers       map[[2]int]int // the row of a marker, by column and series
 	series        int
 	pen           pen
 }
 
 func drawSeries(a draw.Area, series []figure.Series, x, y scale, o Options) {
 	p := plotter{width: a.W * dotsAcross, height: a.H * dotsDown, owner: make([]int, a.W*a.H), hits: make([]int, a.W*a.H)}
-	p.dots = runes.NewPatternDotsGrid(p.width, p.height)
+	p.dots, p.markers = runes.NewPatternDotsGrid(p.width, p.height), map[[2]int]int{}
 	pens := make([]pen, len(series))
 	// The first series lies on top of other lines, and points lie on top of lines.
 	for _, scatter := range []bool{false, true} {
@@ -95,6 +101,9 @@ func drawSeries(a draw.Area, series []figure.Series, x, y scale, o Options) {
 			symbol = '■'
 		}
 		a.Set(column, row, draw.CurveStyle(owner-1+o.FirstCurve), symbol)
+	}
+	for at, row := range p.markers {
+		a.Set(at[0], row, draw.Plain, pens[at[1]].marker)
 	}
 }
 
@@ -138,8 +147,14 @@ func (p *plotter) dot(atX, atY float64) {
 		return
 	}
 	x, y := int(atX+0.5), int(atY+0.5)
-	if p.pen.gap > 1 && !p.pen.scatter && (x+y)%p.pen.gap != 0 {
-		return
+	if p.pen.marker != 0 {
+		// Each series is marked in columns of its own, so that curves that coincide both show.
+		if at := [2]int{x / dotsAcross, p.series}; at[0]%markerEvery == 3*p.series%markerEvery {
+			p.markers[at] = y / dotsDown
+		}
+		if (x+y)%2 != 0 {
+			return
+		}
 	}
 	p.dots.Set(x, y)
 	cell := y/dotsDown*(p.width/dotsAcross) + x/dotsAcross
