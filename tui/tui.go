@@ -44,7 +44,9 @@ type Options struct {
 type Tool struct {
 	Name    string
 	Summary string
-	Fields  []Field
+	// Help explains the tool at length. A flag in it, as in an error, is shown as the field of that name.
+	Help   string
+	Fields []Field
 	// Run gets one value for each field; a switch is "true" or "false". It is
 	// called off the interface's goroutine and should heed its context.
 	Run func(ctx context.Context, values []string, progress func(string)) (figure.Sheet, error)
@@ -52,15 +54,23 @@ type Tool struct {
 
 // Field is one input of a [Tool]. Those named "circuit" and "session" start
 // with the open circuit and session, and a File starts with the file in view.
+// A sweep that is opened offers the first tool with a field named "sweep", and a
+// relay record the first with one named "record". A session that a tool writes to
+// its field "output" can be replayed from the result.
 type Field struct {
-	Name     string
-	Help     string
-	Default  string
-	Required bool
+	Name    string
+	Help    string
+	Default string
+	// Suggestions are the values that Tab offers in place of paths.
+	Suggestions []string
+	Required    bool
 	// Switch makes the field on or off.
 	Switch bool
-	// File marks a field that names a measurement to read.
+	// File marks a field that names a measurement to read. When two files are
+	// open, a tool with two such fields gets both.
 	File bool
+	// Several marks a File that takes all the open files, with ; between them.
+	Several bool
 }
 
 // Run shows the screens until the user quits or the context ends. It then says
@@ -80,7 +90,7 @@ func Run(ctx context.Context, o Options) error {
 		config.Request = desk.Request{Session: o.Replay, Replay: true}
 	}
 	for _, t := range o.Tools {
-		tool := screen.Tool{Name: t.Name, Summary: t.Summary, Run: t.Run}
+		tool := screen.Tool{Name: t.Name, Summary: t.Summary, Help: t.Help, Run: t.Run}
 		for _, f := range t.Fields {
 			tool.Fields = append(tool.Fields, screen.Field(f))
 		}

@@ -4,11 +4,13 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"regexp"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/pdstation/pdstation/analysis/figure"
+	"github.com/pdstation/pdstation/profiles"
 	"github.com/pdstation/pdstation/tui"
 )
 
@@ -17,7 +19,8 @@ func forms() []tui.Tool {
 	var all []tui.Tool
 	for i, t := range tools() {
 		all = append(all, tui.Tool{
-			Name: t.command.Name(), Summary: t.command.Short, Fields: append(t.argumentFields(), t.flagFields()...),
+			Name: t.command.Name(), Summary: t.command.Short, Help: reflowed(t.command.Long),
+			Fields: append(t.argumentFields(), t.flagFields()...),
 			Run: func(ctx context.Context, values []string, progress func(string)) (figure.Sheet, error) {
 				return tools()[i].runForm(&job{ctx: ctx, progress: progress}, values)
 			},
@@ -39,21 +42,42 @@ func (t tool) arguments() (words []string) {
 	return words
 }
 
+// reflowed joins the lines of a help text's paragraphs, for a screen of any width. Indented lines stay apart.
+func reflowed(help string) string { return wrappedLine.ReplaceAllString(help, "$1 $2") }
+
+var wrappedLine = regexp.MustCompile(`(\S)\n(\S)`)
+
+// argumentFields describes the words of the usage lines.
+var argumentFields = map[string]tui.Field{
+	"a":       {File: true, Help: "what was recorded at end A"},
+	"b":       {File: true, Help: "what was recorded at end B; empty for one end alone"},
+	"file":    {File: true, Help: "an instrument's file"},
+	"second":  {File: true, Help: "the second file, for a method that takes two"},
+	"sweep":   {File: true, Help: "a Touchstone file"},
+	"record":  {File: true, Help: "a relay's COMTRADE record"},
+	"session": {Help: "a session file"},
+	"later":   {Help: "later sessions; empty if the steps were repeated in the first"},
+	"output":  {Help: "the new file"},
+	"type":    {Help: "a cable type, which Tab offers; or give the dimensions below"},
+	"method":  {Help: "how it was measured, which Tab offers; Esc and i explain each"},
+	"port":    {Help: "a port to ask for its identity; empty to list them all"},
+}
+
 func (t tool) argumentFields() (fields []tui.Field) {
-	var offered bool
 	for i, word := range t.arguments() {
-		field := tui.Field{Name: strings.ToLower(strings.Trim(word, "[].")), Help: "path to read", Required: word[0] != '['}
-		switch {
-		case i == 0 && t.command.ValidArgs != nil:
-			field.Help = "one of " + strings.Join(t.command.ValidArgs, ", ")
-		case field.Name == "type":
-			field.Help = "a cable type from the catalogue"
-		default:
-			// The first path is the one that a file in view fills in.
-			field.File, offered = !offered && field.Name != "session", true
+		name := strings.ToLower(strings.Trim(word, "[]."))
+		field := argumentFields[name]
+		field.Name, field.Required, field.Several = name, word[0] != '[', strings.Contains(word, "...")
+		if field.Several {
+			field.Help += " (; between several)"
 		}
-		if strings.Contains(word, "...") {
-			field.Help = "paths to read, with ; between them"
+		if name == "type" {
+			types, _ := profiles.Catalogue() // the tool itself reports a catalogue that cannot be read
+			for _, cable := range types {
+				field.Suggestions = append(field.Suggestions, cable.Name)
+			}
+		} else if i == 0 {
+			field.Suggestions = t.command.ValidArgs
 		}
 		fields = append(fields, field)
 	}

@@ -38,3 +38,13 @@ func TestFormRunsItsTool(t *testing.T) {
 		t.Error("an empty form ran")
 	}
 }
+
+func TestEveryFieldIsExplained(t *testing.T) {
+	for _, form := range forms() {
+		for _, f := range form.Fields {
+			if strings.TrimSuffix(f.Help, " (; between several)") == "" {
+				t.Errorf("%s: the field %s has no help", form.Name, f.Name)
+			}
+		}
+	}
+}

@@ -70,6 +70,15 @@ func TestARemedyTurnsTheCheckGreen(t *testing.T) {
 	term.quit("q")
 }
 
+func TestAllStepsAgainFindAFaultThatCameLater(t *testing.T) {
+	term := demo(t, "")
+	term.press(enter).see("✔ Unit and noise at A")
+	term.press(enter).see("✔ Unit and noise at B")
+	term.press("d", down, enter).see("A repeats the checks")
+	term.press("A").see("✘ FAIL", "Before +✔ PASS")
+	term.quit("q")
+}
+
 func TestABreakIsDrawnOnTheRoute(t *testing.T) {
 	term := demo(t, "earth-break")
 	term.press(down, down, down, down, down, down, down, down).see("▸ · Earth continuity")
@@ -83,6 +92,9 @@ func TestSkippingNeedsAReasonAndIsNoPass(t *testing.T) {
 	term.press("r").see("This step has not run yet")
 	term.press("s", enter).see("needs a value")
 	term.press("queue at the door", enter).see("! WARN +skipped: queue at the door")
+	term.press(enter).see("✔ Unit and noise at B", "Enter runs Impedance at A")
+	term.press("s").see("Skip: Impedance at A")
+	term.press(escape).see("Press Enter to measure")
 	term.quit("q")
 }
 

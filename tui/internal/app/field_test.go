@@ -53,7 +53,7 @@ func TestALostLinkShowsAndQuitStillWorks(t *testing.T) {
 	term.see("A ●", "B ●")
 	term.press("3").see(`Capture \d`, "past its size limit")
 	_ = server.Close()
-	term.see("A ✘ down", "Unit A is down")
+	term.see("A ✘ down", "Unit A is down|Both units are down")
 	term.press("2", enter).see("Could not measure")
 	term.quit("q")
 	if sessions, _ := filepath.Glob("feeder-7-*.pds"); len(sessions) != 1 {

@@ -9,7 +9,6 @@ import (
 
 	"github.com/pdstation/pdstation/tui/internal/desk"
 	"github.com/pdstation/pdstation/tui/internal/draw"
-	"github.com/pdstation/pdstation/tui/internal/ui"
 	"github.com/pdstation/pdstation/tui/internal/widget"
 )
 
@@ -89,33 +88,4 @@ func (m *model) mode(width int) (line draw.Line) {
 		add(draw.Faint, filepath.Base(d.SessionPath))
 	}
 	return line
-}
-
-// drawAlerts says under the tabs what is wrong with the links and the
-// recording, and returns the rest of the area.
-func (m *model) drawAlerts(a draw.Area) draw.Area {
-	d := m.desk
-	var alerts []string
-	for _, end := range desk.Ends {
-		if unit := d.Units.At(end); unit != nil && !unit.Link().Up {
-			alerts = append(alerts, fmt.Sprintf("Unit %s is down, and reconnects by itself: %s", end, unit.Link().Problem))
-		}
-	}
-	if len(alerts) == 0 && d.Feed.Problem != "" {
-		alerts = append(alerts, "No data: "+d.Feed.Problem)
-	}
-	if d.Feed.Failure != nil && d.Feed.Shown != nil {
-		alerts = append(alerts, "Stopped: "+d.Feed.Failure.Error())
-	}
-	if problem := d.RecordingProblem(); problem != "" {
-		alerts = append(alerts, problem)
-	}
-	for _, alert := range alerts {
-		page := widget.NewPage(a.Theme, a.W)
-		page.Hanging(draw.Caution.Of("! "), draw.Caution.Of(ui.Sentence(alert)))
-		var rows draw.Area
-		rows, a = a.Top(min(page.Height(), 2, a.H/6))
-		page.Draw(rows, 0)
-	}
-	return a
 }

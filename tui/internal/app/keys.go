@@ -133,7 +133,7 @@ func (m *model) deskKeys() []ui.Binding {
 
 func (m *model) feedKeys() []ui.Binding {
 	d, feed := m.desk, &m.desk.Feed
-	why := d.CannotCheck()
+	why := d.CannotMonitor()
 	monitor := ui.Key("m", "monitor", "Start a run of monitoring", d.Monitor).Unless(why != "", why).First()
 	if feed.Mode == desk.Replaying {
 		return append(m.playerKeys(), monitor)
@@ -168,8 +168,7 @@ func (m *model) playerKeys() []ui.Binding {
 		pair(",", ".").Bind("", "Step one capture back or on", func(step int) { player.Step(step) }),
 		pair("[", "]").Bind("", "Halve or double the speed", func(step int) { player.SetSpeed(feed.Speed * math.Pow(2, float64(step))) }),
 		ui.Key("g", "", "Go to a capture", m.askPosition),
-		ui.Pair{Label: "home/end", Back: []string{"home"}, Forward: []string{"end", "G"}}.
-			Bind("", "Go to the first or the last capture", func(step int) { player.Seek(step * feed.Total) }),
+		ui.HomeEnd.Bind("", "Go to the first or the last capture", func(step int) { player.Seek(step * feed.Total) }),
 	}
 	for i := range keys {
 		keys[i] = keys[i].Unless(player == nil || feed.Total == 0, "the recording is still being opened")

@@ -3,11 +3,13 @@ package app
 import (
 	"context"
 	"errors"
+	"fmt"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/pdstation/pdstation/analysis/figure"
+	"github.com/pdstation/pdstation/device/session"
 	"github.com/pdstation/pdstation/profiles"
 	"github.com/pdstation/pdstation/tui/internal/desk"
 	"github.com/pdstation/pdstation/tui/internal/screen"
@@ -80,7 +82,7 @@ func TestAToolPutsItsPlaceOnTheRouteAndInTheReport(t *testing.T) {
 	}
 	term.press("1").see("Mill Lane RMU: RMU") // while the tool runs
 	close(finish)
-	term.see("├─+◆─+┤ flashover 900 m", "Kept in the session")
+	term.see("├─+◆─+┤ flashover 900 m", "until fault runs again")
 	term.press("6").see("Found.*owned")
 	term.quit("q")
 	if strings.Contains(term.raw.String(), "\x1b]") {
@@ -92,6 +94,75 @@ func TestAToolPutsItsPlaceOnTheRouteAndInTheReport(t *testing.T) {
 	term.press("1").see("flashover")
 	term.press("e", enter).see("Wrote desk-report.html")
 	wantIn(t, read(t, "desk-report.html"), "flashover")
+	term.quit("q")
+}
+
+func TestARunWithAWrongValueLeavesNoPlaceBehind(t *testing.T) {
+	inEmptyFolder(t)
+	tool := screen.Tool{
+		Name: "dig", Fields: []screen.Field{{Name: "label"}},
+		Run: func(_ context.Context, values []string, _ func(string)) (figure.Sheet, error) {
+			return figure.Sheet{Lead: "Ran with " + values[0], Places: []figure.Place{{Label: values[0], Position: 900}}}, nil
+		},
+	}
+	term := launch(t, Config{Request: desk.Request{Circuit: "feeder", Session: "desk.pds"}, Tools: []screen.Tool{tool}})
+	term.see("Feeder 7")
+	term.press("6", enter, "cherished", enter).see("Ran with cherished")
+	term.press("s").see("Kept in the session")
+	term.press(enter, clearLine, "mistaken", enter).see("Ran with mistaken")
+	term.press(enter, clearLine, "corrected", enter).see("Ran with corrected")
+	term.press("e", enter).see("Wrote desk-report.html")
+	term.quit("q")
+	term = launch(t, Config{Request: desk.Request{Session: "desk.pds", Replay: true}})
+	term.see("REPLAY")
+	term.press("1").see("Found on the route")
+	for _, shown := range []string{term.text(), read(t, "desk-report.html")} {
+		if wantIn(t, shown, "cherished", "corrected"); strings.Contains(shown, "mistaken") {
+			t.Errorf("the replaced result is still in %.2000q", shown)
+		}
+	}
+	term.quit("q")
+}
+
+func TestOpenFilesFindTheirTool(t *testing.T) {
+	cases := inEmptyFolder(t)
+	echo := func(_ context.Context, values []string, _ func(string)) (figure.Sheet, error) {
+		return figure.Sheet{}, fmt.Errorf("got %s and %s; try --b or --other", filepath.Base(values[0]), filepath.Base(values[1]))
+	}
+	tools := []screen.Tool{
+		{Name: "locate", Help: "Pairs the two ends.", Fields: []screen.Field{{Name: "a", File: true}, {Name: "b", File: true}}, Run: echo},
+		{Name: "events", Fields: []screen.Field{{Name: "record", File: true, Several: true}}},
+	}
+	pair := filepath.Join(cases, "two-ended-mixed")
+	term := launch(t, Config{Files: []string{filepath.Join(pair, "a.csv.gz"), filepath.Join(pair, "b.csv.gz")}, Tools: tools})
+	term.see("file 1 of 2")
+	term.press("6", "i").see("Pairs the two ends")
+	term.press(enter, enter, enter).see("got a.csv.gz and b.csv.gz; try ‹b› or --other")
+	term.press("o", down, down, down, down, enter, filepath.Join(cases, "incipient"), enter).see("file 1 of 5")
+	term.press("6").see("▸ events")
+	term.press(enter).see(`record +\S*incipient `)
+	term.quit(ctrlC)
+}
+
+func TestASessionThatAToolWroteIsOneKeyAway(t *testing.T) {
+	inEmptyFolder(t)
+	tool := screen.Tool{
+		Name: "import", Fields: []screen.Field{{Name: "output"}},
+		Run: func(_ context.Context, values []string, _ func(string)) (figure.Sheet, error) {
+			circuit, err := profiles.Load("feeder")
+			if err != nil {
+				return figure.Sheet{}, err
+			}
+			s, err := session.Open(values[0], circuit)
+			if err != nil {
+				return figure.Sheet{}, err
+			}
+			return figure.Sheet{}, s.Close()
+		},
+	}
+	term := launch(t, Config{Tools: []screen.Tool{tool}})
+	term.press("6", enter, "scope.pds", enter).see("r replays scope.pds")
+	term.press("r").see("Feeder 7", "REPLAY")
 	term.quit("q")
 }
 

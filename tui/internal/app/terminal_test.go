@@ -30,8 +30,12 @@ const (
 	ctrlC     = "\x03"
 )
 
-// giveUp ends a wait that would otherwise hang the test; it times nothing.
-const giveUp = 2 * time.Minute
+// These end a wait that would otherwise hang the test; they time nothing. Work
+// under way moves a spinner or a clock, so a still screen is given up sooner.
+const (
+	giveUp      = 2 * time.Minute
+	giveUpStill = 30 * time.Second
+)
 
 // terminal is the real program on an emulated 80×24 terminal.
 type terminal struct {
@@ -110,6 +114,8 @@ func (term *terminal) see(patterns ...string) string {
 		case <-term.changed:
 		case <-term.ended:
 			term.t.Fatalf("the program ended (%v) before showing %q", term.err, patterns)
+		case <-time.After(giveUpStill):
+			term.t.Fatalf("the screen came to rest without showing %q:\n%s", patterns, screen)
 		case <-deadline:
 			term.t.Fatalf("the screen never showed %q:\n%s", patterns, screen)
 		}

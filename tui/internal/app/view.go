@@ -26,7 +26,7 @@ func (m *model) View() string {
 	a = a.Sub(1, 0, a.W-2, a.H)
 	m.drawHeader(a)
 	m.drawTabs(a.Below(1))
-	body, footer := m.drawAlerts(a.Below(2)).Bottom(1)
+	body, footer := drawAlerts(a.Below(2), alerts(m.desk)).Bottom(1)
 	body = m.drawStatus(body)
 	if body.H >= 30 {
 		body = body.Below(1)

@@ -92,9 +92,9 @@ func (d *Desk) Plant(scenario emulator.Scenario) {
 				return
 			}
 			d.Demo.Fault, d.Demo.Pending = scenario, emulator.Scenario{}
-			advice := "Repeat the checks to find it."
+			advice := "On tab 2, A repeats the checks to find it."
 			if scenario.Baseline {
-				advice = "Repeat the propagation and reflection checks, then compare them with the baseline in Tools."
+				advice = "On tab 2, A repeats the checks; then run compare on tab 6."
 			} else if scenario.Remedy == "" {
 				advice = ""
 			}

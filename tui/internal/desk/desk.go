@@ -13,7 +13,6 @@ import (
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission"
-	"github.com/pdstation/pdstation/analysis/figure"
 	"github.com/pdstation/pdstation/analysis/report"
 	"github.com/pdstation/pdstation/device/session"
 	"github.com/pdstation/pdstation/profiles"
@@ -40,6 +39,8 @@ type Desk struct {
 	ReadOnly    bool
 	// Unsaved says why something did not reach the session.
 	Unsaved string
+	// Damage lists what could not be read from the session.
+	Damage  []string
 	Notes   []report.Note
 	Results []report.Result
 
@@ -60,6 +61,8 @@ type Desk struct {
 	stopStep  context.CancelFunc
 	// unkept are results that are in no session, but belong in a report.
 	unkept []report.Result
+	// trials holds the results that the next run of their tool replaces.
+	trials []report.Result
 
 	ctx    context.Context
 	cancel context.CancelFunc
@@ -169,7 +172,7 @@ func (d *Desk) Close() error {
 			d.closeErr = errors.Join(d.closeErr, d.Demo.server.Close())
 		}
 		if d.session != nil {
-			d.closeErr = errors.Join(d.closeErr, d.session.Close())
+			d.closeErr = errors.Join(d.closeErr, d.storeTrials(), d.session.Close())
 		}
 	})
 	return d.closeErr
@@ -197,39 +200,6 @@ func (d *Desk) record(write func(*session.Session) error, done func(error)) {
 // AddNote puts a remark in the session.
 func (d *Desk) AddNote(text string, done func(error)) {
 	d.record(func(s *session.Session) error { return s.AddNote(text) }, done)
-}
-
-// Keep puts a tool's result on the route and in the report, and in the session if it can.
-func (d *Desk) Keep(tool string, sheet figure.Sheet) {
-	if !d.Writable() {
-		result := report.Result{Time: time.Now().UTC(), Tool: tool, Sheet: sheet}
-		d.unkept, d.Results = append(d.unkept, result), append(d.Results, result)
-		d.Say("Kept until you quit, since no session is recorded; e exports it.")
-		return
-	}
-	d.record(func(s *session.Session) error { return s.AddResult(tool, sheet) }, func(err error) {
-		d.Say("Kept in the session, for the route and the report.")
-		d.Fail(err)
-	})
-}
-
-// Findings lists the places that the latest checks and the kept results point to.
-func (d *Desk) Findings() []figure.Place {
-	var places []figure.Place
-	add := func(sheet figure.Sheet) {
-		for _, p := range sheet.Places {
-			if !slices.Contains(places, p) {
-				places = append(places, p)
-			}
-		}
-	}
-	for _, r := range slices.Backward(d.Results) {
-		add(r.Sheet)
-	}
-	for _, c := range commission.Latest(d.Checks) {
-		add(c.Detail)
-	}
-	return places
 }
 
 // SetCircuit makes a saved circuit the one that checks and location work with.

@@ -32,7 +32,7 @@ func (d *Desk) Export(path string, formats []string) {
 	if extension := filepath.Ext(path); extension != "" && slices.Contains(Formats, strings.ToLower(extension[1:])) {
 		path = strings.TrimSuffix(path, extension)
 	}
-	circuit, chosen, unkept := d.Circuit, d.Analysis, slices.Clone(d.unkept)
+	circuit, chosen, unkept := d.Circuit, d.Analysis, slices.Concat(d.unkept, d.trials)
 	var written []string
 	d.Start(Job{
 		Doing: "Writing the report",

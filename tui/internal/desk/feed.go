@@ -2,6 +2,8 @@ package desk
 
 import (
 	"context"
+	"fmt"
+	"slices"
 	"time"
 
 	"github.com/pdstation/pdstation/analysis"
@@ -92,6 +94,24 @@ func (d *Desk) Sites() []figure.Place {
 
 // Recorded reports whether the session holds captures to replay.
 func (d *Desk) Recorded() bool { return d.Feed.recorded }
+
+// CannotMonitor says why monitoring cannot start now, or is empty.
+func (d *Desk) CannotMonitor() string {
+	for _, end := range Ends {
+		if unit := d.Units.At(end); unit != nil && !unit.Identity().Can.Record {
+			return fmt.Sprintf("the %s at %s records no waveforms, so it cannot monitor; that takes a unit or an oscilloscope", unit.Identity().Model, end)
+		}
+	}
+	return d.CannotCheck()
+}
+
+// Triggered reports whether a capture comes only when an oscilloscope triggers.
+func (d *Desk) Triggered() bool {
+	return slices.ContainsFunc(Ends[:], func(end analysis.End) bool {
+		unit := d.Units.At(end)
+		return unit != nil && unit.Identity().Can.Triggered
+	})
+}
 
 // Stop ends monitoring or replay, and leaves the last result on the screens.
 func (d *Desk) Stop() {

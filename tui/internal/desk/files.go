@@ -17,10 +17,17 @@ import (
 	"github.com/pdstation/pdstation/tui/internal/widget"
 )
 
+// The kinds of file that have tools of their own, named as those tools' fields are.
+const (
+	Sweep       = "sweep"
+	RelayRecord = "record"
+)
+
 // File is an instrument's file, ready to be drawn.
 type File struct {
-	Path  string
-	Sweep bool
+	Path string
+	// Kind is [Sweep], [RelayRecord], or empty for any other trace.
+	Kind string
 	// Panes has one for each channel, or for each view of a sweep.
 	Panes []widget.Pane
 	// About holds the header's facts, with the reader's warnings as notes.
@@ -52,7 +59,7 @@ func ReadFile(path string, rate float64) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	file := &File{Path: path, Sweep: f.Sweep != nil, About: figure.Sheet{Lead: f.Format, Notes: f.Warnings}}
+	file := &File{Path: path, About: figure.Sheet{Lead: f.Format, Notes: f.Warnings}}
 	facts := []figure.Fact{{Label: "File", Value: path}}
 	if f.Instrument != "" {
 		facts = append(facts, figure.Fact{Label: "Instrument", Value: f.Instrument})
@@ -62,12 +69,12 @@ func ReadFile(path string, rate float64) (*File, error) {
 	}
 	file.About.Facts = append(facts, f.Settings...)
 	if f.Sweep != nil {
-		file.Panes = sweepPanes(*f.Sweep)
+		file.Kind, file.Panes = Sweep, sweepPanes(*f.Sweep)
 		return file, nil
 	}
 	channels := f.Channels
 	if f.LineFrequency > 0 {
-		channels = f.Primary()
+		file.Kind, channels = RelayRecord, f.Primary()
 	}
 	table := figure.Table{Columns: []string{"Channel", "Unit", "Samples", "Interval"}}
 	for _, t := range channels {

@@ -120,7 +120,7 @@ func (d *Desk) readSession() (err error) {
 	if err := profiles.RememberSession(s.Path()); err != nil {
 		slog.Debug("recent sessions", "error", err)
 	}
-	d.SessionPath, d.Emulated = s.Path(), s.Emulated()
+	d.SessionPath, d.Emulated, d.Damage = s.Path(), s.Emulated(), s.Damage()
 	d.Notes, d.Results, d.Feed.recorded = s.Notes(), s.Results(), s.Len() > 0
 	if runs := s.Runs(); len(runs) > 0 {
 		d.Analysis.Settings = runs[len(runs)-1].Settings

@@ -3,8 +3,10 @@ package screen
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
+	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission"
 	"github.com/pdstation/pdstation/analysis/figure"
 	"github.com/pdstation/pdstation/tui/internal/desk"
@@ -24,6 +26,8 @@ type checks struct {
 	failed  string
 	failure error
 	arrived time.Time
+	// round is how many checks there were when the user last asked to repeat them all.
+	round int
 }
 
 func newChecks(host Host, d *desk.Desk) *checks {
@@ -39,8 +43,14 @@ func (c *checks) step() commission.Step {
 // pending reports whether a step can be run and has not been. One that an
 // earlier visit left without a pass, for want of the other end say, is due again.
 func (c *checks) pending(s commission.Step) bool {
-	runs := c.desk.Runs(s.Name)
-	return s.Unavailable == "" && (len(runs) == 0 || runs[0].Verdict != figure.Pass && runs[0].Time.Before(c.arrived))
+	if s.Unavailable != "" {
+		return false
+	}
+	if !slices.ContainsFunc(c.desk.Checks[c.round:], func(run analysis.Check) bool { return run.Name == s.Name }) {
+		return true
+	}
+	latest := c.desk.Runs(s.Name)[0]
+	return latest.Verdict != figure.Pass && latest.Time.Before(c.arrived)
 }
 
 // next returns the index of the step that Enter runs, or -1 when all are done.
@@ -80,10 +90,11 @@ func (c *checks) Bindings() []ui.Binding {
 		ui.Key("r", "repeat", "Run the chosen step again, and show before and after", func() { c.run(c.list.Cursor, false) }).
 			Unless(why != "", why).Unless(step.Unavailable != "", step.Unavailable).Unless(len(runs) == 0, "this step has not run yet; Enter runs it"),
 		ui.UpDown.Bind("step", "Choose a step", func(by int) { c.choose(c.list.Cursor + by) }),
-		ui.Key("s", "skip", "Leave the chosen step out, with a reason for the report", c.askReason).Unless(why != "", why).
-			Unless(len(runs) > 0 && runs[0].Finding != commission.Skipped, "this step has a result; choose the step to skip with ↑↓"),
+		ui.Key("s", "skip", "Leave the chosen step out, or the next if it has a result, with a reason for the report", c.askReason).
+			Unless(why != "", why).Unless(c.skippable() < 0, "every step that can be run has a result"),
 		ui.Key("a", "all", "Run all the remaining steps, until one fails", func() { c.run(c.next(), true) }).
-			Unless(why != "", why).Unless(c.next() < 0, "no step is left to run"),
+			Unless(why != "", why).Unless(c.next() < 0, "no step is left to run; A runs them all again"),
+		c.repeatAll().Unless(why != "", why),
 		c.detail.Binding(ui.PageKeys),
 		widget.Magnify(d.Shell, plots),
 		ui.Key("i", "instruction", "Show the step's instruction and diagram, or its result", func() {
@@ -93,15 +104,37 @@ func (c *checks) Bindings() []ui.Binding {
 	)
 }
 
+// repeatAll begins a new round, as after a repair or for a comparison with the baseline.
+func (c *checks) repeatAll() ui.Binding {
+	var short string
+	if c.next() < 0 {
+		short = "all again"
+	}
+	first := slices.IndexFunc(c.desk.Steps, func(s commission.Step) bool { return s.Unavailable == "" && !s.Optional })
+	return ui.Key("A", short, "Run all the steps again, until one fails; the earlier results stay in the session", func() {
+		c.round = len(c.desk.Checks)
+		c.run(first, true)
+	}).Unless(first < 0, "no step can be run now")
+}
+
+// skippable returns the index of the step that s leaves out, or -1.
+func (c *checks) skippable() int {
+	if runs := c.desk.Runs(c.step().Name); len(runs) == 0 || runs[0].Finding == commission.Skipped {
+		return c.list.Cursor
+	}
+	return c.next()
+}
+
 func (c *checks) enter() ui.Binding {
 	next := c.next()
 	if next < 0 {
+		why := c.desk.CannotMonitor()
 		return ui.Key("enter", "monitor", "Go on to monitoring", func() {
 			if c.desk.Feed.Mode != desk.Monitoring {
 				c.desk.Monitor()
 			}
 			c.host.Show(Map)
-		})
+		}).Unless(why != "", why)
 	}
 	short := "next"
 	if next == c.list.Cursor {
@@ -140,6 +173,7 @@ func (c *checks) run(i int, goOn bool) {
 }
 
 func (c *checks) askReason() {
+	c.choose(c.skippable())
 	step := c.step()
 	form := &widget.Form{
 		Title: "Skip: " + step.Title, Verb: "skip", Intro: "A skipped step never counts as a pass.",

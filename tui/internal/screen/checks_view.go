@@ -136,6 +136,10 @@ func (c *checks) whatNext(p *widget.Page) {
 		p.Hanging(badge.Style.Of(badge.Text+"  "), draw.Strong.Of(overall.Summary()))
 		switch oneUnit := d.Units.A == nil || d.Units.B == nil; {
 		case !d.Connected():
+		case d.CannotMonitor() != "" && len(overall.NotRun) > 0:
+			say("Quit, and resume this session for the steps marked -, at the other end or with another instrument. e exports the report.")
+		case d.CannotMonitor() != "":
+			say("e exports the report.")
 		case oneUnit && len(overall.NotRun) > 0:
 			say("Quit, and resume this session at the other end. Or Enter starts monitoring from here.")
 		default:

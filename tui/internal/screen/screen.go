@@ -2,6 +2,8 @@
 package screen
 
 import (
+	"cmp"
+
 	"github.com/pdstation/pdstation/tui/internal/desk"
 	"github.com/pdstation/pdstation/tui/internal/draw"
 	"github.com/pdstation/pdstation/tui/internal/ui"
@@ -45,13 +47,15 @@ type Set struct {
 // NewSet makes the screens for a desk. The viewer and its files outlast a desk.
 func NewSet(host Host, d *desk.Desk, viewer *Viewer, tools []Tool) *Set {
 	s := &Set{start: &start{host: host, desk: d, viewer: viewer}, circuit: newCircuit(host, d), waveform: &waveform{desk: d, viewer: viewer}}
+	toolbox := newToolbox(host, d, viewer, tools)
 	s.screens = [...]ui.Screen{
 		s.start, s.circuit, newChecks(host, d), s.waveform, &reflections{desk: d},
-		&pdMap{host: host, desk: d, waveform: s.waveform}, newToolbox(d, viewer, tools),
+		&pdMap{host: host, desk: d, waveform: s.waveform}, toolbox,
 	}
 	s.start.newCircuit = s.circuit.create
 	viewer.opened = func() {
 		s.waveform.view = fileView
+		toolbox.offer(viewer.file.Kind)
 		host.Show(Waveform)
 	}
 	return s
@@ -73,7 +77,7 @@ func (s *Set) Enter(tab Tab) {
 		s.start.refresh()
 	case s.ShowsFeed(tab):
 		// These tabs are empty without captures, so the first visit starts them.
-		if d.Feed.Since.IsZero() && d.CannotCheck() == "" {
+		if d.Feed.Since.IsZero() && d.CannotMonitor() == "" {
 			d.Monitor()
 		}
 	}
@@ -104,15 +108,20 @@ func noCaptures(a draw.Area, d *desk.Desk) {
 	switch feed := d.Feed; {
 	case feed.Failure != nil:
 		empty(a, "No captures: "+feed.Failure.Error()+".", "When that is mended, m tries again.")
+	case feed.Mode == desk.Monitoring && feed.Problem == "" && d.Triggered():
+		empty(a, "Waiting for the oscilloscope to trigger…", "A quiet cable gives no capture. Set an edge trigger on the sensor's channel, just above the noise.")
 	case feed.Mode != desk.Idle:
-		empty(a, "Waiting for the first capture…", ui.Sentence(feed.Problem))
+		empty(a, "Waiting for the first capture…", cmp.Or(ui.Sentence(feed.Problem), "It takes longest, since the filters are fitted to it."))
 	case d.Running != "":
 		empty(a, "A check is using the units.", "When it has ended, m starts monitoring.")
+	case d.Connected() && d.CannotMonitor() != "":
+		empty(a, ui.Sentence(d.CannotMonitor()), "Its checks are on tab 2, and its reflection pattern on tab 4.")
 	case d.Connected():
 		empty(a, "Not monitoring.", "Press m to start.")
 	case d.SessionPath != "":
 		empty(a, "This session holds no captures.", "Its checks are on tab 2. To monitor, press o and connect units.")
 	default:
-		empty(a, "No units and no recording.", "Press o to connect units, replay a session, open a file or try the demo.")
+		empty(a, "No units and no recording.", "Press o to connect units, replay a session, open a file or try the demo.\n\n"+
+			"To see an oscilloscope's files here, make a session of them with import on tab 6.")
 	}
 }

@@ -163,8 +163,8 @@ func (s *start) connect(resume string) {
 	}
 	port := func(end string) widget.Field {
 		return widget.Field{
-			Label: "Unit at " + end, Hint: "none", Suggestions: append(ports, "tcp://"),
-			Help: "a serial port, tcp://host:port or a driver's address; Tab offers the ports that were found",
+			Label: "Unit at " + end, Hint: "none", Suggestions: append(ports, "tcp://", "scpi://", "nanovna:"),
+			Help: "a unit's serial port or tcp://host:port, an oscilloscope's scpi://host:port, or nanovna:PORT; Tab offers the ports that were found",
 		}
 	}
 	circuit := widget.Field{

@@ -4,12 +4,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"os"
 	"slices"
-	"strconv"
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/figure"
+	"github.com/pdstation/pdstation/device/session"
 	"github.com/pdstation/pdstation/profiles"
 	"github.com/pdstation/pdstation/tui/internal/desk"
 	"github.com/pdstation/pdstation/tui/internal/draw"
@@ -19,24 +20,17 @@ import (
 
 // Tool mirrors the public type of that name.
 type Tool struct {
-	Name, Summary string
-	Fields        []Field
-	Run           func(ctx context.Context, values []string, progress func(string)) (figure.Sheet, error)
+	Name, Summary, Help string
+	Fields              []Field
+	Run                 func(ctx context.Context, values []string, progress func(string)) (figure.Sheet, error)
 }
-
-// Field mirrors the public type of that name.
-type Field struct {
-	Name, Help, Default    string
-	Required, Switch, File bool
-}
-
-// sessionCircuit stands in a form for a circuit that has no file of its own.
-const sessionCircuit = "the session's circuit"
 
 // toolbox lists the tools, and shows the result of one.
 type toolbox struct {
+	host   Host
 	desk   *desk.Desk
 	viewer *Viewer
+	runs   []*toolRun
 	menu   widget.Menu
 	open   *toolRun // nil while the list is in view
 }
@@ -52,13 +46,16 @@ type toolRun struct {
 	// circuit is the one that the result's places lie on; foreign is set if it is not the open one.
 	circuit       analysis.Circuit
 	foreign, kept bool
-	scroller      widget.Scroller
+	// written is the session that the tool made, if it made one.
+	written  string
+	scroller widget.Scroller
 }
 
-func newToolbox(d *desk.Desk, viewer *Viewer, tools []Tool) *toolbox {
-	t := &toolbox{desk: d, viewer: viewer}
+func newToolbox(host Host, d *desk.Desk, viewer *Viewer, tools []Tool) *toolbox {
+	t := &toolbox{host: host, desk: d, viewer: viewer}
 	for _, tool := range tools {
 		run := &toolRun{Tool: tool, typed: map[int]string{}}
+		t.runs = append(t.runs, run)
 		t.menu.Items = append(t.menu.Items, widget.Item{Name: tool.Name, Summary: tool.Summary, Do: func() {
 			if run.sheet != nil || run.cancel != nil {
 				t.open = run
@@ -70,11 +67,31 @@ func newToolbox(d *desk.Desk, viewer *Viewer, tools []Tool) *toolbox {
 	return t
 }
 
+// offer turns to the first tool that is meant for a kind of file.
+func (t *toolbox) offer(kind string) {
+	for _, run := range t.runs {
+		if run.cancel == nil && slices.ContainsFunc(run.Fields, func(f Field) bool { return f.File }) {
+			// What it shows, and what was typed for it, were about other files.
+			run.sheet, run.err = nil, nil
+			maps.DeleteFunc(run.typed, func(i int, _ string) bool { return run.Fields[i].File })
+		}
+	}
+	t.open = nil
+	t.menu.Cursor = max(slices.IndexFunc(t.runs, func(run *toolRun) bool { return run.field(kind) >= 0 }), 0)
+}
+
+func (t *toolbox) explain(tool Tool) {
+	widget.Tell(t.desk.Shell, tool.Name, func(p *widget.Page) {
+		p.Text(draw.Plain, tool.inFormWords(cmp.Or(tool.Help, ui.Sentence(tool.Summary))))
+	})
+}
+
 func (t *toolbox) Bindings() []ui.Binding {
 	run := t.open
 	switch {
 	case run == nil:
-		return t.menu.Bindings()
+		return append(t.menu.Bindings(),
+			ui.Key("i", "about", "Explain the chosen tool", func() { t.explain(t.runs[t.menu.Cursor].Tool) }).Unless(len(t.runs) == 0, "there is no tool"))
 	case run.cancel != nil:
 		return []ui.Binding{ui.Key("esc", "cancel", "Stop the tool", run.cancel)}
 	}
@@ -87,85 +104,26 @@ func (t *toolbox) Bindings() []ui.Binding {
 	return []ui.Binding{
 		ui.Key("enter", "change", "Change the values and run the tool again", func() { t.ask(run) }),
 		ui.Key("esc", "tools", "Go back to the list of tools", func() { t.open = nil }),
+		ui.Key("r", "replay", "Open the session that the tool wrote", func() {
+			t.host.Load(desk.Request{Session: run.written, Replay: true}, Map, t.desk.Fail)
+		}).Unless(run.written == "", "this tool wrote no session"),
 		run.scroller.Binding(ui.UpDown), page,
 		widget.Magnify(t.desk.Shell, sheet.Plots),
-		ui.Key("s", "keep", "Keep the result for the report", func() { t.keep(run) }).
+		ui.Key("s", "keep", "Keep the result for the report, whatever is run later", func() {
+			run.kept = true
+			t.desk.Keep(run.Name, *run.sheet)
+		}).
 			Unless(run.sheet == nil, "there is no result to keep").Unless(run.kept, "this result has been kept").
 			Unless(!t.desk.HasCircuit(), "a report needs a circuit; press o to open one").
 			Unless(run.foreign && run.circuit.Sections != nil, "this result is for another circuit than the open one").
 			Unless(run.foreign && len(sheet.Places) > 0, "these places were found without the open circuit; run the tool again with it"),
+		ui.Key("i", "about", "Explain the tool", func() { t.explain(run.Tool) }),
 	}
-}
-
-func (t *toolbox) keep(run *toolRun) {
-	run.kept = true
-	t.desk.Keep(run.Name, *run.sheet)
-}
-
-// prefill returns what a field holds until the user changes it.
-func (t *toolbox) prefill(f Field) string {
-	d, v := t.desk, t.viewer
-	switch {
-	case f.Switch && f.Default == "true":
-		return widget.On
-	case f.Switch:
-		return widget.Off
-	case f.Name == "circuit" && d.HasCircuit():
-		return cmp.Or(d.CircuitPath, sessionCircuit)
-	case f.Name == "session" && d.SessionPath != "":
-		return d.SessionPath
-	case f.File && v.file != nil:
-		return v.file.Path
-	case f.Name == "rate" && v.rate > 0:
-		return quantityField("", "", v.rate, "Hz").Value
-	}
-	return f.Default
-}
-
-func (t *toolbox) ask(run *toolRun) {
-	if len(run.Fields) == 0 {
-		t.start(run, nil)
-		return
-	}
-	form := &widget.Form{Title: run.Name, Intro: ui.Sentence(run.Summary), Verb: "run"}
-	for i, f := range run.Fields {
-		field := widget.Field{Label: f.Name, Help: f.Help, Required: f.Required, Path: true}
-		if !f.Required {
-			field.Hint = f.Help
-		}
-		if f.Switch {
-			field = widget.Switch(f.Name, f.Help, false)
-		} else if f.Name == "circuit" {
-			field.Suggestions = profiles.Examples()
-		}
-		typed, changed := run.typed[i]
-		if field.Value = t.prefill(f); changed {
-			field.Value = typed
-		}
-		form.Fields = append(form.Fields, field)
-	}
-	form.Closed = func() {
-		for i, f := range run.Fields {
-			if run.typed[i] = form.Fields[i].Value; run.typed[i] == t.prefill(f) {
-				delete(run.typed, i)
-			}
-		}
-	}
-	form.Submit = func(values []string, done func(error)) {
-		for i, f := range run.Fields {
-			if f.Switch {
-				values[i] = strconv.FormatBool(values[i] == widget.On)
-			}
-		}
-		done(nil)
-		t.start(run, values)
-	}
-	form.Open(t.desk.Shell)
 }
 
 func (t *toolbox) start(run *toolRun, values []string) {
 	d := t.desk
-	at := slices.IndexFunc(run.Fields, func(f Field) bool { return f.Name == "circuit" })
+	at := run.field("circuit")
 	// The result's places lie on the circuit that the tool is given, or on that
 	// of its session. Only a tool that takes neither is about the open one.
 	var named string
@@ -173,10 +131,11 @@ func (t *toolbox) start(run *toolRun, values []string) {
 	if at >= 0 {
 		named = values[at]
 	}
-	if i := slices.IndexFunc(run.Fields, func(f Field) bool { return f.Name == "session" }); i >= 0 && values[i] != d.SessionPath || i < 0 && at >= 0 && named == "" {
+	if i := run.field("session"); i >= 0 && values[i] != d.SessionPath || i < 0 && at >= 0 && named == "" {
 		circuit = analysis.Circuit{}
 	}
 	var sheet figure.Sheet
+	var written string
 	t.open = run
 	run.cancel = d.Start(desk.Job{
 		Doing: "Running " + run.Name,
@@ -190,10 +149,13 @@ func (t *toolbox) start(run *toolRun, values []string) {
 			if sheet, err = run.Run(ctx, values, progress); err == nil && named != "" && named != sessionCircuit {
 				circuit, err = profiles.Load(named)
 			}
+			if i := run.field("output"); err == nil && i >= 0 && session.Is(values[i]) {
+				written = values[i]
+			}
 			return cmp.Or(ctx.Err(), err)
 		},
 		Done: func(err error) {
-			run.cancel, run.sheet, run.err, run.kept = nil, nil, err, false
+			run.cancel, run.sheet, run.err, run.kept, run.written = nil, nil, err, false, written
 			if err != nil {
 				return
 			}
@@ -203,8 +165,12 @@ func (t *toolbox) start(run *toolRun, values []string) {
 			foreign := circuit.Name != d.Circuit.Name || circuit.Length() != d.Circuit.Length()
 			run.sheet, run.circuit, run.foreign = &sheet, circuit, foreign
 			run.scroller.Rewind()
-			if len(sheet.Places) > 0 && !foreign && d.HasCircuit() {
-				t.keep(run)
+			d.Withdraw(run.Name)
+			if written != "" {
+				d.Say("r replays %s, with its PD map and pulses.", written)
+			} else if len(sheet.Places) > 0 && !foreign && d.HasCircuit() {
+				d.Try(run.Name, sheet)
+				d.Say("On the route and in the report until %s runs again; s keeps it for good.", run.Name)
 			}
 		},
 	})
@@ -233,7 +199,7 @@ func (t *toolbox) Draw(a draw.Area) {
 		run.scroller.Draw(a, func(p *widget.Page) {
 			p.Text(draw.Bad, "✘ "+run.Name+" could not do it")
 			p.Gap()
-			p.Text(draw.Plain, run.err.Error())
+			p.Text(draw.Plain, run.inFormWords(run.err.Error()))
 			p.Gap()
 			p.Text(draw.Faint, "Enter goes back to the form, with what you typed.")
 		})
@@ -251,6 +217,11 @@ func (t *toolbox) drawResult(a draw.Area, run *toolRun) {
 		}
 		a = r.Draw(a).Below(1)
 	}
+	sheet.Notes = slices.Clone(sheet.Notes)
+	for i, note := range sheet.Notes {
+		sheet.Notes[i] = run.inFormWords(note)
+	}
+	sheet.Lead = run.inFormWords(sheet.Lead)
 	facts := sheet.Facts
 	sheet.Facts = nil
 	run.scroller.DrawSheet(a, sheet, func(p *widget.Page) {

@@ -18,10 +18,11 @@ type Viewer struct {
 	shell  *ui.Shell
 	opened func()
 
-	paths []string
-	rate  float64 // samples per second that the user gave, or zero
-	file  *desk.File
-	scope widget.Scope
+	// given are the paths as the user gave them, and paths the files that they stand for.
+	given, paths []string
+	rate         float64 // samples per second that the user gave, or zero
+	file         *desk.File
+	scope        widget.Scope
 	// first is the topmost channel in view, and fit is how many there is room for.
 	first, fit int
 	// Reading is the file that is being read.
@@ -38,23 +39,23 @@ func (v *Viewer) Open(paths []string, rate float64, done func(error)) {
 			done(err)
 			return
 		}
-		v.read(found, found[0], rate, done)
+		v.read(paths, found, found[0], rate, done)
 	})
 }
 
-func (v *Viewer) read(paths []string, path string, rate float64, done func(error)) {
+func (v *Viewer) read(given, paths []string, path string, rate float64, done func(error)) {
 	v.Reading = path
 	ui.Go(v.shell, func() (*desk.File, error) { return desk.ReadFile(path, rate) }, func(file *desk.File, err error) {
 		v.Reading = ""
 		if errors.Is(err, files.ErrNoTimeBase) {
 			done(nil)
-			v.askRate(paths, path)
+			v.askRate(given, paths, path)
 			return
 		}
 		if done(err); err != nil {
 			return
 		}
-		v.paths, v.rate, v.file, v.first = paths, rate, file, 0
+		v.given, v.paths, v.rate, v.file, v.first = given, paths, rate, file, 0
 		v.scope.Whole()
 		v.opened()
 		v.shell.Say("The tools on tab 6 start with this file.")
@@ -64,11 +65,11 @@ func (v *Viewer) read(paths []string, path string, rate float64, done func(error
 	})
 }
 
-func (v *Viewer) askRate(paths []string, path string) {
+func (v *Viewer) askRate(given, paths []string, path string) {
 	form := &widget.Form{
 		Title: filepath.Base(path), Verb: "open", Intro: "This file has no time base, and one is never guessed.",
 		Fields: []widget.Field{required(quantityField("Sample rate", "as the instrument was set, such as 100 MHz", 0, "Hz"))},
-		Submit: func(values []string, done func(error)) { v.read(paths, path, quantity(values[0], "Hz"), done) },
+		Submit: func(values []string, done func(error)) { v.read(given, paths, path, quantity(values[0], "Hz"), done) },
 	}
 	form.Open(v.shell)
 }
@@ -99,7 +100,7 @@ func (v *Viewer) pickChannel() {
 func (v *Viewer) pickFile() {
 	var items []widget.Item
 	for _, path := range v.paths {
-		items = append(items, widget.Item{Name: filepath.Base(path), Summary: filepath.Dir(path), Do: func() { v.read(v.paths, path, v.rate, v.shell.Fail) }})
+		items = append(items, widget.Item{Name: filepath.Base(path), Summary: filepath.Dir(path), Do: func() { v.read(v.given, v.paths, path, v.rate, v.shell.Fail) }})
 	}
 	widget.Pick(v.shell, "Files", items...)
 }
@@ -112,8 +113,11 @@ func (v *Viewer) inView() []widget.Pane {
 
 func (v *Viewer) caption() draw.Line {
 	line := draw.Line{draw.Strong.Of(filepath.Base(v.file.Path)), draw.Plain.Of("  " + v.file.About.Lead)}
+	if n := len(v.paths); n > 1 {
+		line = append(line, draw.Faint.Of(fmt.Sprintf("  file %d of %d", slices.Index(v.paths, v.file.Path)+1, n)))
+	}
 	if n := len(v.file.Panes); n > v.fit {
-		line = append(line, draw.Faint.Of(fmt.Sprintf("  %d-%d of %d", v.first+1, v.first+len(v.inView()), n)))
+		line = append(line, draw.Faint.Of(fmt.Sprintf("  traces %d-%d of %d", v.first+1, v.first+len(v.inView()), n)))
 	}
 	if n := len(v.file.About.Notes); n > 0 {
 		line = append(line, draw.Caution.Of("  ! "+widget.Count(n, "warning")))
@@ -124,7 +128,7 @@ func (v *Viewer) caption() draw.Line {
 // Draw stacks as many channels as can be read.
 func (v *Viewer) Draw(a draw.Area) {
 	v.fit = max((a.H-3)/5, 1)
-	if v.file.Sweep {
+	if v.file.Kind == desk.Sweep {
 		v.fit = max((a.H-3)/8, 1)
 	}
 	v.scope.Show(v.inView()...)

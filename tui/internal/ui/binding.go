@@ -68,6 +68,7 @@ var (
 	UpDown    = Pair{"↑↓", []string{"up", "k"}, []string{"down", "j"}}
 	LeftRight = Pair{"←→", []string{"left", "h"}, []string{"right", "l"}}
 	PageKeys  = Pair{"pgup/dn", []string{"pgup", "shift+up", "K"}, []string{"pgdown", "shift+down", "J"}}
+	HomeEnd   = Pair{"home/end", []string{"home"}, []string{"end", "G"}}
 	PlusMinus = Pair{"+-", []string{"-", "_"}, []string{"+", "="}}
 )
 

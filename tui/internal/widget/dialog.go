@@ -23,7 +23,7 @@ func (m *Menu) Bindings() []ui.Binding {
 		m.Binding("choose", "Choose an entry", len(m.Items)),
 		ui.Key("enter", "open", "Open the chosen entry", func() { m.Items[min(m.Cursor, len(m.Items)-1)].Do() }).
 			Unless(len(m.Items) == 0, "there is nothing to choose"),
-		m.PageBinding(len(m.Items)),
+		m.PageBinding(len(m.Items)), m.EndBinding(len(m.Items)),
 	}
 }
 
@@ -35,12 +35,15 @@ func (m *Menu) nameWidth(theme *draw.Theme, room int) int {
 	return min(width, room/2)
 }
 
+func (m *Menu) cutsShort(theme *draw.Theme, width int, summary string) bool {
+	return theme.Width(summary) > width-m.nameWidth(theme, width)-6
+}
+
 // explanationRows is the room for the longest summary that its row cuts short.
 func (m *Menu) explanationRows(theme *draw.Theme, width int) int {
 	var rows int
-	room := width - m.nameWidth(theme, width) - 6
 	for _, item := range m.Items {
-		if theme.Width(item.Summary) > room {
+		if m.cutsShort(theme, width, item.Summary) {
 			rows = max(rows, len(theme.Wrap(item.Summary, width, false))+1)
 		}
 	}
@@ -51,8 +54,8 @@ func (m *Menu) explanationRows(theme *draw.Theme, width int) int {
 func (m *Menu) Draw(a draw.Area) {
 	list, explanation := a.Top(min(len(m.Items), a.H-min(m.explanationRows(a.Theme, a.W), a.H/3)))
 	m.DrawRows(list)
-	if m.explanationRows(a.Theme, a.W) > 0 {
-		explanation.Paragraph(1, draw.Plain, m.Items[m.Cursor].Summary)
+	if summary := m.Items[m.Cursor].Summary; m.cutsShort(a.Theme, a.W, summary) {
+		explanation.Paragraph(1, draw.Plain, summary)
 	}
 }
 

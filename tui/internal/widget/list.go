@@ -22,6 +22,11 @@ func (l *List) PageBinding(n int) ui.Binding {
 	return ui.PageKeys.Bind("", "Move ten rows", func(step int) { l.Move(10*step, n) })
 }
 
+// EndBinding moves the cursor to the first or the last row.
+func (l *List) EndBinding(n int) ui.Binding {
+	return ui.HomeEnd.Bind("", "Go to the first or the last entry", func(step int) { l.Move(n*step, n) })
+}
+
 // Move moves the cursor, keeping it among n rows.
 func (l *List) Move(by, n int) { l.Cursor = max(min(l.Cursor+by, n-1), 0) }
 
