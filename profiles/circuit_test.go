@@ -66,6 +66,7 @@ func TestMistakesNameTheLineAndTheRemedy(t *testing.T) {
 		{"format = 2\n" + plain, "line 1: this is circuit format 2"},
 		{"", "line 1: the circuit has no cable"},
 		{strings.Repeat("[[section]]\n", 1001), "line 1001: more than the limit"},
+		{strings.Repeat("a.", 200_000) + "b = 1", `line 1: unknown key "a"`},
 		{strings.Repeat("#", 1<<20), "larger than the limit"},
 	} {
 		_, err := profiles.Parse("c.toml", []byte(c.text))

@@ -40,19 +40,12 @@ func decode[T any](name string, data []byte, into *T) (*document, error) {
 	}
 	data = []byte(plainSpace.Replace(string(data)))
 	doc := &document{name: name}
-	if doc.index(data); doc.problems != nil {
+	if doc.index(data, reflect.TypeFor[T]()); doc.problems != nil {
 		return doc, doc.err()
 	}
 	err = toml.NewDecoder(bytes.NewReader(data)).DisallowUnknownFields().Decode(into)
-	var unknown *toml.StrictMissingError
 	var malformed *toml.DecodeError
 	switch {
-	case errors.As(err, &unknown):
-		for _, e := range unknown.Errors {
-			line, _ := e.Position()
-			key := e.Key()
-			doc.failAt(line, "unknown key %q; %s", key[len(key)-1], suggest(key[len(key)-1], keysBeside(reflect.TypeFor[T](), key)))
-		}
 	case errors.As(err, &malformed):
 		line, _ := malformed.Position()
 		problem := explain(malformed, data, line)

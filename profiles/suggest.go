@@ -2,7 +2,6 @@ package profiles
 
 import (
 	"fmt"
-	"reflect"
 	"strings"
 )
 
@@ -43,26 +42,4 @@ func editDistance(a, b string) int {
 		}
 	}
 	return row[len(b)]
-}
-
-// keysBeside lists the keys that the file struct t allows in the place of the
-// last part of path.
-func keysBeside(t reflect.Type, path []string) []string {
-	for t.Kind() == reflect.Pointer || t.Kind() == reflect.Slice {
-		t = t.Elem()
-	}
-	if t.Kind() != reflect.Struct {
-		return nil
-	}
-	var keys []string
-	for _, field := range reflect.VisibleFields(t) {
-		key, _, _ := strings.Cut(field.Tag.Get("toml"), ",")
-		if len(path) > 1 && strings.EqualFold(key, path[0]) {
-			return keysBeside(field.Type, path[1:])
-		}
-		if key != "" {
-			keys = append(keys, key)
-		}
-	}
-	return keys
 }
