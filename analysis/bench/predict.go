@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
@@ -111,8 +112,11 @@ func PredictImpedance(c analysis.Circuit, at Connection, measured *analysis.Swee
 	frequencies := floats.LogSpan(make([]float64, 1500), min(spacing/5, 100e3), max(10e6, 3*spacing))
 	var seen curve
 	if measured != nil {
+		if err := checkSweep(*measured); err != nil {
+			return Prediction{}, err
+		}
 		if seen = newCurve(*measured, Adapter{}); len(seen.f) < 10 {
-			return Prediction{}, checkSweep(analysis.Sweep{S11: seen.z})
+			return Prediction{}, errors.New("the sweep is that of a perfect short: check that the cable is connected")
 		}
 		seen = curve{thin(seen.f, 2000), thin(seen.z, 2000)}
 		frequencies = seen.f

@@ -37,7 +37,7 @@ A skipped or undecidable check is never a pass. The exit code is 3 when a check 
 	skips := command.Flags().StringArray("skip", nil, "skip a step, as `name=reason`")
 	ask := command.Flags().Bool("ask", false, "ask on the terminal to move the clamp or fit a standard")
 	options := commission.Options{Probes: profiles.Probes{}}
-	quantityFlag(command, &options.Target, "target", "C", "charge that must be detectable all along the route (default 1nC)")
+	quantityFlag(command, &options.Target, "target", "C", "charge that must be detectable all along the route (default 1nC, or 5nC with PILC)")
 
 	return tool{command, func(j *job) (result, error) {
 		s, err := flags.open(j)

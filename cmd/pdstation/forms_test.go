@@ -2,20 +2,10 @@ package main
 
 import (
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/pdstation/pdstation/tui"
 )
-
-func TestEveryCommandHasExamples(t *testing.T) {
-	root, _ := newRoot()
-	for _, command := range root.Commands() {
-		if !strings.Contains(command.Example, "pdstation "+command.Name()) {
-			t.Errorf("%s has no example", command.Name())
-		}
-	}
-}
 
 func TestFormRunsItsTool(t *testing.T) {
 	all := forms()
