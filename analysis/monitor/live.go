@@ -2,7 +2,6 @@ package monitor
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
@@ -63,16 +62,36 @@ func Live(ctx context.Context, circuit analysis.Circuit, units analysis.Units, r
 		defer close(arrivals)
 		acquire(ctx, chosen, arrivals)
 	}()
-	for a := range arrivals {
-		if err == nil {
-			err = l.take(a)
-		}
-		if err != nil {
-			cancel()
+	for {
+		select {
+		case <-time.After(quietFor):
+			if chosen.triggered && linksUp(units) && l.state.Problem != untriggered {
+				l.state.Problem = untriggered
+				l.publish(true)
+			}
+		case a, open := <-arrivals:
+			if !open {
+				l.publish(true)
+				return l.result(), err
+			}
+			if err == nil {
+				err = l.take(a)
+			}
+			if err != nil {
+				cancel()
+			}
 		}
 	}
-	l.publish(true)
-	return l.result(), err
+}
+
+const (
+	// quietFor is how long a run may show nothing before it says what it is waiting for.
+	quietFor    = 3 * time.Second
+	untriggered = "the oscilloscope has not triggered, or is still sending; if this lasts, lower its trigger level"
+)
+
+func linksUp(u analysis.Units) bool {
+	return (u.A == nil || u.A.Link().Up) && (u.B == nil || u.B.Link().Up)
 }
 
 type live struct {
@@ -82,6 +101,7 @@ type live struct {
 	locator  *locate.Locator
 	state    State
 	gaps     []Gap
+	views    views
 	// stopped and reduced are the warnings about the recording.
 	stopped, reduced string
 	published        time.Time
@@ -106,6 +126,7 @@ func (l *live) take(a arrival) error {
 
 func (l *live) analyse(c analysis.Capture) error {
 	l.state.Capture = c
+	l.views.add(c)
 	if l.recorder != nil && l.recorder.OverLimit() {
 		if l.reduced == "" {
 			l.reduced = "The session is past its size limit, so only windows round pulses are kept."
@@ -129,7 +150,7 @@ func (l *live) record(write func() error) {
 }
 
 func (l *live) result() Result {
-	return newResult(l.locator, l.run, l.gaps, l.reduced, l.stopped)
+	return newResult(l.locator, l.run, l.views, l.gaps, l.reduced, l.stopped)
 }
 
 func (l *live) publish(now bool) {
@@ -143,66 +164,4 @@ func (l *live) publish(now bool) {
 		s.Notice = l.reduced
 	}
 	l.options.Publish(s)
-}
-
-// arrival is what one attempt at a capture brought.
-type arrival struct {
-	capture *analysis.Capture
-	gap     *Gap   // one that has just ended
-	problem string // why a gap goes on
-	err     error  // ends the run
-}
-
-// retryEvery is how often a link that is down is tried.
-const retryEvery = 250 * time.Millisecond
-
-// acquire sends arrivals until the run is over. The receiver takes every one.
-func acquire(ctx context.Context, chosen roles, out chan<- arrival) {
-	units, o := chosen.units, chosen.options
-	var outage string
-	last := time.Now() // of the last capture
-	var down time.Time
-	gap := func() *Gap {
-		if outage == "" {
-			return nil
-		}
-		return &Gap{From: last.UTC(), To: time.Now().UTC(), Reason: outage}
-	}
-	for n := 0; o.Records == 0 || n < o.Records; {
-		a, b := chosen.requests(n)
-		c, err := units.Capture(ctx, a, b)
-		if outage == "" && slept(last) {
-			outage = "the computer slept, or its clock was set"
-		}
-		switch {
-		case ctx.Err() != nil:
-			out <- arrival{gap: gap()}
-			return
-		case err == nil:
-			out <- arrival{capture: &c, gap: gap()}
-			outage, last, down = "", time.Now(), time.Time{}
-			n++
-			continue
-		case down.IsZero():
-			outage, down = err.Error(), time.Now()
-		}
-		if !errors.Is(err, analysis.ErrLinkDown) {
-			out <- arrival{err: err}
-			return
-		}
-		if o.Patience > 0 && time.Since(down) > o.Patience {
-			out <- arrival{gap: gap(), err: fmt.Errorf("no data for %v: %w", o.Patience, err)}
-			return
-		}
-		out <- arrival{problem: err.Error()}
-		select {
-		case <-ctx.Done():
-		case <-time.After(retryEvery):
-		}
-	}
-}
-
-// slept reports whether the wall clock has run ahead of the monotonic one, which stops in sleep.
-func slept(since time.Time) bool {
-	return time.Since(since.Round(0))-time.Since(since) > 2*time.Second
 }

@@ -58,10 +58,10 @@ type Result struct {
 	Gaps     []Gap `json:"gaps"`
 }
 
-func newResult(l *locate.Locator, run Run, gaps []Gap, warnings ...string) Result {
+func newResult(l *locate.Locator, run Run, seen views, gaps []Gap, warnings ...string) Result {
 	r := Result{l.Result(), run.Emulated, append([]Gap{}, gaps...)}
 	r.Warnings = slices.Clip(r.Warnings)
-	for _, w := range warnings {
+	for _, w := range slices.Concat(warnings, seen.warnings(run.Circuit, len(r.Sites))) {
 		if w != "" {
 			r.Warnings = append(r.Warnings, w)
 		}

@@ -10,6 +10,7 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"go.uber.org/goleak"
@@ -186,6 +187,49 @@ func TestPatienceEnds(t *testing.T) {
 	if !errors.Is(err, analysis.ErrLinkDown) || r.Captures != 1 || len(r.Gaps) != 1 {
 		t.Errorf("%d captures, gaps %v, error %v", r.Captures, r.Gaps, err)
 	}
+}
+
+func TestAnEndThatHearsLittleIsNamed(t *testing.T) {
+	circuit, _ := profiles.Load("pilc")
+	circuit.B = analysis.Terminal{Kind: analysis.Reactor}
+	e, err := emulator.New(circuit, emulator.Config{Seed: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	r, _ := monitor.Live(t.Context(), circuit, e.Units(), nil, monitor.Options{Records: 1, Duration: 2e-3})
+	wantWarning(t, r, "End B is at a reactor")
+}
+
+// scope triggers once, an hour after it is armed.
+type scope struct{ analysis.Unit }
+
+func (scope) Identity() analysis.Identity {
+	return analysis.Identity{Can: analysis.Capabilities{Record: true, Triggered: true}}
+}
+
+func (scope) Link() analysis.Link                             { return analysis.Link{Up: true} }
+func (scope) Arm(context.Context, analysis.Acquisition) error { return nil }
+
+func (scope) Collect(context.Context) (*analysis.Record, error) {
+	time.Sleep(time.Hour)
+	return analysis.Trace{Interval: 20e-9, Samples: make([]float32, 4000)}.Record(), nil
+}
+
+func TestAQuietOscilloscopeIsWaitedForInTheOpen(t *testing.T) {
+	circuit, _ := profiles.Load("isolated")
+	synctest.Test(t, func(t *testing.T) {
+		var states []monitor.State
+		recorder, armed := &tape{}, time.Now()
+		_, err := monitor.Live(t.Context(), circuit, analysis.Units{A: scope{}}, recorder, monitor.Options{
+			Records: 1, Publish: func(s monitor.State) { states = append(states, s) },
+		})
+		if err != nil || !strings.Contains(states[0].Problem, "has not triggered") || states[len(states)-1].Problem != "" {
+			t.Fatalf("first state %q, error %v", states[0].Problem, err)
+		}
+		if waited := recorder.captures[0].Time.Sub(armed); waited != time.Hour {
+			t.Errorf("the capture is dated %v after the arming", waited)
+		}
+	})
 }
 
 // deaf is a unit that neither answers pulses nor injects them.

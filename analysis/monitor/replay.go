@@ -66,12 +66,11 @@ type pass struct {
 	firstLoss  error
 	// uncalibrated says why the calibrator's pulse was left out.
 	uncalibrated string
-	// views notes from which ends the captures came, as whether A and B each gave a record.
-	views map[[2]bool]bool
+	views        views
 }
 
 func newPass(r Recording) (p *pass, err error) {
-	p = &pass{recording: r, views: map[[2]bool]bool{}}
+	p = &pass{recording: r}
 	// A pulse that no longer fits a corrected circuit must not lock the captures away.
 	if p.locator, err = r.locator(); err != nil && r.Calibrator != nil {
 		p.uncalibrated, r.Calibrator = fmt.Sprintf("The calibrator's pulse is left out: %v.", err), nil
@@ -83,7 +82,7 @@ func newPass(r Recording) (p *pass, err error) {
 func (p *pass) add(c loaded) {
 	p.done++
 	if c.err == nil {
-		p.views[[2]bool{c.A != nil, c.B != nil}] = true
+		p.views.add(c.Capture)
 		c.err = p.locator.Add(c.Capture)
 	}
 	if c.err != nil {
@@ -95,11 +94,8 @@ func (p *pass) add(c loaded) {
 
 func (p *pass) result() Result {
 	warnings := append(slices.Clone(p.recording.Damage), p.uncalibrated)
-	if len(p.views) > 1 {
-		warnings = append(warnings, "The captures do not all come from the same ends, so one site may be listed twice; 'replay --run N' takes each run alone.")
-	}
 	if p.lost > 0 {
 		warnings = append(warnings, fmt.Sprintf("%d of %d captures are damaged and were left out (%v).", p.lost, p.done, p.firstLoss))
 	}
-	return newResult(p.locator, p.recording.Run, p.recording.Gaps, warnings...)
+	return newResult(p.locator, p.recording.Run, p.views, p.recording.Gaps, warnings...)
 }

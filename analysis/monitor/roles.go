@@ -31,6 +31,8 @@ type roles struct {
 	span float64
 	// timed is set when both ends start by a shared clock.
 	timed bool
+	// triggered is set when a capture waits for an oscilloscope's trigger.
+	triggered bool
 	// ferrite is set when the far end's ferrite is switched on for every other capture.
 	ferrite bool
 	// how describes the method for the report.
@@ -53,7 +55,7 @@ func chooseRoles(circuit analysis.Circuit, units analysis.Units, o Options) (rol
 			if o.Duration > 0 || o.Rate > 0 {
 				return r, fmt.Errorf("the %s at %s records at the length and rate on its own panel; set them there", unit.Identity().Model, end)
 			}
-			request.Wait = forEver
+			request.Wait, r.triggered = forEver, true
 		}
 		*[]*analysis.Acquisition{&r.a, &r.b}[i] = request
 	}
