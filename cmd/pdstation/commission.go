@@ -40,6 +40,10 @@ A skipped or undecidable check is never a pass. The exit code is 3 when a check 
 	quantityFlag(command, &options.Target, "target", "C", "charge that must be detectable all along the route (default 1nC, or 5nC with PILC)")
 
 	return tool{command, func(j *job) (result, error) {
+		// A bare "500" is 500 C, against which any installation would pass.
+		if command.Flags().Changed("target") && (options.Target < 1e-12 || options.Target > 1e-5) {
+			return nil, usagef("--target must lie between 1 pC and 10 µC; give it with its unit, as 500pC")
+		}
 		s, err := flags.open(j)
 		if err != nil {
 			return nil, err

@@ -2,6 +2,8 @@ package main
 
 import (
 	"errors"
+	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -35,6 +37,49 @@ func (q quantity) Type() string { return q.unit }
 // quantityFlag adds a flag such as --length 1.2km. What value holds now is its default.
 func quantityFlag(command *cobra.Command, value *float64, name, unit, usage string) {
 	command.Flags().Var(quantity{value, unit}, name, usage)
+}
+
+// fixedUnit is a flag's value that is always typed in one unit, which may be left off.
+type fixedUnit struct {
+	value     *float64
+	factor    float64 // to SI
+	spellings []string
+}
+
+func (u fixedUnit) Set(typed string) error {
+	number := strings.TrimSpace(typed)
+	for _, spelling := range u.spellings {
+		number = strings.TrimSpace(strings.TrimSuffix(number, spelling))
+	}
+	x, err := strconv.ParseFloat(number, 64)
+	if err != nil {
+		return fmt.Errorf("%q is not a number in %s", typed, u.Type())
+	}
+	*u.value = x * u.factor
+	return nil
+}
+
+func (u fixedUnit) String() string {
+	if *u.value == 0 {
+		return ""
+	}
+	return strconv.FormatFloat(*u.value/u.factor, 'g', 6, 64)
+}
+
+func (u fixedUnit) Type() string { return u.spellings[0] }
+
+func squareMillimetres(value *float64) fixedUnit {
+	return fixedUnit{value, 1e-6, []string{"mm²", "mm2"}}
+}
+
+func ohmMetres(value *float64) fixedUnit {
+	return fixedUnit{value, 1, []string{"Ω·m", "Ωm", "ohmm"}}
+}
+
+func oneOfFlag[T ~string](command *cobra.Command, value *T, name, usage string, words ...T) {
+	// A quoted word keeps the help's first column narrow.
+	o := oneOf[T]{value, words}
+	command.Flags().Var(o, name, usage+", one `word` of "+strings.ReplaceAll(o.Type(), "|", ", "))
 }
 
 // require marks flags that must be given.

@@ -21,7 +21,7 @@ for the units, or that it is not feasible.`,
 	circuit := addCircuitFlag(command)
 	require(command, "circuit")
 	options := plan.Options{Target: 1e-9, Noise: 1e-4}
-	quantityFlag(command, &options.Target, "target", "C", "charge that must be located all along the route")
+	quantityFlag(command, &options.Target, "target", "C", "charge that must be located all along the route; commission asks only 5nC of PILC")
 	quantityFlag(command, &options.Noise, "noise", "A", "broadband noise at the sensor, rms up to 10 MHz")
 	return tool{command, func(*job) (result, error) {
 		if options.Target <= 0 || options.Noise <= 0 {

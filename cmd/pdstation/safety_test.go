@@ -61,9 +61,10 @@ func TestInterruptEndsWorkThatDoesNotWatchForIt(t *testing.T) {
 	}
 }
 
-func TestFlagsThatWouldBeIgnoredAreRefused(t *testing.T) {
+func TestFlagsThatWouldMisleadAreRefused(t *testing.T) {
 	for line, words := range map[string]string{
 		"decay --capacitance 1uF --phases 3 --voltage 1kV --time-constant 1h": "phases",
+		"commission --circuit feeder --a none --session s.pds --target 500":   "as 500pC",
 		"cable --list --save mine":           "save",
 		"plan --circuit feeder --target 0":   "above zero",
 		"emulate --circuit feeder --at 500m": "--scenario",
