@@ -125,7 +125,7 @@ func insulationAt(c analysis.Circuit, position float64) (i analysis.Insulation) 
 	return i
 }
 
-var dryPermittivity = map[analysis.Insulation]float64{analysis.PILC: 3.5, analysis.XLPE: 2.26, analysis.EPR: 2.8}
+var dryPermittivity = map[analysis.Insulation]float64{analysis.PILC: 3.5, analysis.XLPE: 2.26, analysis.EPR: 3}
 
 // explain names the cause. Heat raises XLPE's impedance and lowers paper's; water lowers both.
 func (c *Change) explain(insulation analysis.Insulation, o Options) {
