@@ -153,6 +153,9 @@ func (t Trend) Sheet() figure.Sheet {
 			byPhase[e.Phase]++
 		}
 	}
+	if s.Verdict == figure.Fail {
+		s.Lead += " The records also hold a permanent fault."
+	}
 	if t.Rate == Rising || t.Duration == Rising {
 		s.Verdict = figure.Fail
 		s.Lead += " The defect is growing: locate it before it fails."

@@ -69,7 +69,7 @@ type Candidate struct {
 	Resistance float64  `json:"resistance_ohm"`
 	ToGround   *float64 `json:"sheath_ground_ohm,omitempty"`
 	// Residual is the rms current left unexplained. Misfit weighs it against what noise
-	// and tolerances allow, as a chi-square: under about 15, the candidate explains the record.
+	// and tolerances allow, as a chi-square: under about 25, the candidate explains the record.
 	Residual    float64 `json:"residual_a"`
 	Misfit      float64 `json:"misfit"`
 	Probability float64 `json:"probability"`

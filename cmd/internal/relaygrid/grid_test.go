@@ -126,6 +126,18 @@ func TestAWholeJacketIsRecognised(t *testing.T) {
 	}
 }
 
+func TestASolidFaultWithPoorCableData(t *testing.T) {
+	s := singleCable(copper185, 9000, analysis.SendingEnd)
+	s.cellMetres = 1000
+	rec, rng := s.record(incident{path: relay.CoreSheathGround, metres: 7000, start: 4.3}), seeded()
+	for range 8 {
+		p, err := faultCase{system: s, incident: incident{metres: 7000}}.place(rec, conditions[2], rng)
+		if err != nil || !p.answered || p.miss > 1.5*p.halfWidth {
+			t.Errorf("%+v, %v", p, err)
+		}
+	}
+}
+
 var onBranch = incident{start: 4.3, section: 27, path: relay.CoreGround, metres: 9000, ohms: 4}
 
 func TestFaultOnABranch(t *testing.T) {

@@ -85,7 +85,8 @@ func Locate(f *feeder.Feeder, m Measurement, t Tolerances) Location {
 	if state.Misfit > earthed.State.Misfit+10*passable {
 		return earthed // the load's own residual current has settled it
 	}
-	if unearthed := locate(state); unearthed.surprise+convincing < earthed.surprise {
+	// The evidence of a strained fit is too rough to beat one that holds.
+	if unearthed := locate(state); unearthed.surprise+convincing < earthed.surprise && (unearthed.Strain <= earthed.Strain || earthed.Candidates == nil) {
 		return unearthed
 	}
 	return earthed
@@ -105,7 +106,7 @@ func (state *State) locate(during wave.Phasors, phase int) Location {
 			if t.path == CoreSheathGround && taken[t.path] <= eachPath {
 				t = s.explore(t)
 			}
-			if f := s.refine(t); f[tolerant].surprise < math.Inf(1) && !slices.ContainsFunc(fits, func(known [2]trial) bool { return s.sameValley(known[exact], f[exact]) }) {
+			if f := s.refine(t); f[tolerant].surprise < math.Inf(1) && !slices.ContainsFunc(fits, func(known [2]trial) bool { return s.sameValley(known, f) }) {
 				fits = append(fits, f)
 			}
 		}
@@ -127,7 +128,10 @@ func (s *search) distance(t trial) float64 {
 	return s.Feeder.Spans[t.fault.Span].Start + t.mean
 }
 
-// sameValley reports whether two assessed fits stand for the same probability, which must count only once.
-func (s *search) sameValley(a, b trial) bool {
-	return s.same(a, b) || a.path == b.path && a.fault.Span == b.fault.Span && math.Abs(a.mean-b.mean) < min(a.sigma, b.sigma)/2
+// sameValley reports whether two refined trials stand for the same probability, which must count only once.
+func (s *search) sameValley(a, b [2]trial) bool {
+	near := func(a, b trial) bool {
+		return a.path == b.path && a.fault.Span == b.fault.Span && math.Abs(a.mean-b.mean) < min(a.sigma, b.sigma)/2
+	}
+	return s.same(a[exact], b[exact]) || near(a[exact], b[exact]) && near(a[tolerant], b[tolerant])
 }
