@@ -57,9 +57,9 @@ the echo from the far end, best with a calibrator's pulse to go by.`,
 	}
 	f := &locateFlags{circuit: addCircuitFlag(command), settings: addSettingsFlags(command)}
 	require(command, "circuit")
-	f.pairFlags(command)
 	flags := command.Flags()
 	flags.StringVar(&f.calibrator, "calibrator", "", "`file` with a calibrator's pulse, for records from one end")
+	f.pairFlags(command)
 	flags.StringVar(&f.end, "end", "A", "the `end` at which records from one end were made")
 	flags.BoolVar(&f.sharedClock, "shared-clock", false, "the times in both ends' files are on one clock, as from GPS")
 	quantityFlag(command, &f.mains, "mains", "Hz", "mains frequency, for files whose time zero is a rising zero crossing; gives phase patterns")
