@@ -107,6 +107,7 @@ func (m *model) Update(message tea.Msg) (tea.Model, tea.Cmd) {
 			m.width, m.height = message.Width, message.Height
 		}
 	case tick:
+		m.desk.RefreshSteps()
 		next = nextTick()
 	case call:
 		message()

@@ -79,6 +79,21 @@ func TestAllStepsAgainFindAFaultThatCameLater(t *testing.T) {
 	term.quit("q")
 }
 
+func TestADoubtIsNotRunPast(t *testing.T) {
+	term := demo(t, "lossy-lec")
+	term.press("a").see("▸ ! Impedance at B", "Press f")
+	term.press("a").see("not confirmed", `See +Impedance at B`)
+	term.quit("q")
+}
+
+func TestAStepComesBackWithItsUnit(t *testing.T) {
+	term := demo(t, "far-unit-off")
+	term.see("B ✘ down", "- Unit and noise at B")
+	term.press("f").see("B ● up", "· Unit and noise at B")
+	term.press(down, enter).see("✔ Unit and noise at B")
+	term.quit("q")
+}
+
 func TestABreakIsDrawnOnTheRoute(t *testing.T) {
 	term := demo(t, "earth-break")
 	term.press(down, down, down, down, down, down, down, down).see("▸ · Earth continuity")

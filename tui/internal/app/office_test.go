@@ -25,7 +25,8 @@ func TestCreatingACircuit(t *testing.T) {
 	term.press("a").see("New section 2")
 	term.press("300", down, down, down, "900", enter).see("✘ .*velocity")
 	term.press(clearLine, "170", enter).see("1500 m", "170 m/µs", "joint 1")
-	term.press("s", enter).see("quay-road.toml exists")
+	term.press("2").see("not in use until s on tab 1")
+	term.press("1", "s", enter).see("quay-road.toml exists")
 	term.press(enter).see("Save the circuit")
 	term.press(clearLine, "new", enter).see("Saved new.toml", "Quay Road · 1500 m")
 	if c, err := profiles.Load("new.toml"); err != nil || c.Length() != 1500 || c.Sections[1].Cable.Velocity != 170e6 {

@@ -21,7 +21,14 @@ func (d *Desk) prepareSteps() {
 		options.Probes = profiles.Probes{}
 	}
 	d.procedure = commission.New(d.Circuit, d.Units, d.session, options)
-	d.Steps = d.procedure.Steps()
+	d.RefreshSteps()
+}
+
+// RefreshSteps asks again which steps can be run, since a link drops and returns by itself.
+func (d *Desk) RefreshSteps() {
+	if d.procedure != nil {
+		d.Steps = d.procedure.Steps()
+	}
 }
 
 // Runs returns the runs of a step, the latest first.
@@ -84,7 +91,8 @@ func (d *Desk) judge(doing string, work func(context.Context) (analysis.Check, e
 			return err
 		},
 		Done: func(err error) {
-			d.Running, d.Steps = "", d.procedure.Steps()
+			d.Running = ""
+			d.RefreshSteps()
 			if check.Name != "" {
 				d.Checks = append(d.Checks, check)
 				if err != nil { // measured, but the disk refused it

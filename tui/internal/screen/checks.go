@@ -88,11 +88,11 @@ func (c *checks) Bindings() []ui.Binding {
 	return append(bindings,
 		c.enter().Unless(why != "", why),
 		ui.Key("r", "repeat", "Run the chosen step again, and show before and after", func() { c.run(c.list.Cursor, false) }).
-			Unless(why != "", why).Unless(step.Unavailable != "", step.Unavailable).Unless(len(runs) == 0, "this step has not run yet; Enter runs it"),
+			Unless(why != "", why).Unless(step.Unavailable != "", step.Unavailable).Unless(len(runs) == 0 && c.failed != step.Name, "this step has not run yet; Enter runs it"),
 		ui.UpDown.Bind("step", "Choose a step", func(by int) { c.choose(c.list.Cursor + by) }),
 		ui.Key("s", "skip", "Leave the chosen step out, or the next if it has a result, with a reason for the report", c.askReason).
 			Unless(why != "", why).Unless(c.skippable() < 0, "every step that can be run has a result"),
-		ui.Key("a", "all", "Run all the remaining steps, until one fails", func() { c.run(c.next(), true) }).
+		ui.Key("a", "all", "Run all the remaining steps, until one does not pass", func() { c.run(c.next(), true) }).
 			Unless(why != "", why).Unless(c.next() < 0, "no step is left to run; A runs them all again"),
 		c.repeatAll().Unless(why != "", why),
 		c.detail.Binding(ui.PageKeys),
@@ -111,7 +111,7 @@ func (c *checks) repeatAll() ui.Binding {
 		short = "all again"
 	}
 	first := slices.IndexFunc(c.desk.Steps, func(s commission.Step) bool { return s.Unavailable == "" && !s.Optional })
-	return ui.Key("A", short, "Run all the steps again, until one fails; the earlier results stay in the session", func() {
+	return ui.Key("A", short, "Run all the steps again, until one does not pass; the earlier results stay in the session", func() {
 		c.round = len(c.desk.Checks)
 		c.run(first, true)
 	}).Unless(first < 0, "no step can be run now")
@@ -149,7 +149,7 @@ func (c *checks) choose(i int) {
 	c.detail.Rewind()
 }
 
-// run measures a step and, if asked, goes on until one fails.
+// run measures a step and, if asked, goes on until one does not pass.
 func (c *checks) run(i int, goOn bool) {
 	d := c.desk
 	c.choose(i)
@@ -166,7 +166,7 @@ func (c *checks) run(i int, goOn bool) {
 			}
 		case c.next() < 0 && d.Demo != nil && d.Demo.Pending.Name != "":
 			d.Plant(d.Demo.Pending)
-		case goOn && c.next() >= 0 && d.Runs(step.Name)[0].Verdict != figure.Fail:
+		case goOn && c.next() >= 0 && d.Runs(step.Name)[0].Verdict == figure.Pass:
 			c.run(c.next(), true)
 		}
 	})

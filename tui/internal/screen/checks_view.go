@@ -25,7 +25,7 @@ func (c *checks) Draw(a draw.Area) {
 	}
 	ahead := widget.NewPage(a.Theme, a.W)
 	c.whatNext(ahead)
-	a, foot := a.Bottom(min(ahead.Height(), 4, a.H/4))
+	a, foot := a.Bottom(min(ahead.Height(), 6, a.H/3))
 	ahead.Draw(foot, 0)
 
 	rows := min(len(steps), max(a.H-23, 3))
@@ -88,10 +88,10 @@ func (c *checks) drawDetail(a draw.Area) {
 
 func (c *checks) instruct(p *widget.Page, step commission.Step) {
 	if c.failed == step.Name {
-		p.Hanging(draw.Caution.Of("Could not measure. "), draw.Plain.Of(ui.Sentence(c.failure.Error())))
+		p.Hanging(draw.Caution.Of("Could not measure. "), draw.Plain.Of(ui.Sentence(strings.TrimPrefix(c.failure.Error(), step.Title+": "))))
 		p.Gap()
 	}
-	if step.Unavailable != "" && c.desk.Connected() {
+	if step.Unavailable != "" && c.desk.Connected() && c.failed != step.Name {
 		p.Hanging(draw.Caution.Of("Not possible now: "), draw.Plain.Of(step.Unavailable+"."))
 		p.Gap()
 	}
@@ -124,8 +124,8 @@ func (c *checks) whatNext(p *widget.Page) {
 		p.Line(draw.Plain.Of(""))
 	case amiss && d.Demo != nil && d.Demo.Fault.Remedy != "":
 		say("Press f to apply the remedy in the demo, then r to repeat the check.")
-	case amiss && d.Connected() && len(runs) > 0 && runs[0].Verdict == figure.Fail:
-		say("Apply the remedy and press r to repeat the check. Enter goes on without.")
+	case amiss && d.Connected() && len(runs) > 0 && (runs[0].Verdict == figure.Fail || runs[0].Remedy != "" && next >= 0):
+		say("Once it is mended, r repeats the check. Enter goes on without.")
 	case next == c.list.Cursor:
 		say("Press Enter to measure.")
 	case next >= 0:
@@ -134,6 +134,9 @@ func (c *checks) whatNext(p *widget.Page) {
 		overall := report.New(d.Circuit, d.Checks)
 		badge := widget.Badge(overall.Verdict)
 		p.Hanging(badge.Style.Of(badge.Text+"  "), draw.Strong.Of(overall.Summary()))
+		if doubts := c.notPassed(); len(doubts) > 0 {
+			p.Hanging(draw.Accent.Of("See     "), draw.Plain.Of(strings.Join(doubts, ", ")+" (↑↓)."))
+		}
 		switch oneUnit := d.Units.A == nil || d.Units.B == nil; {
 		case !d.Connected():
 		case d.CannotMonitor() != "" && len(overall.NotRun) > 0:
@@ -146,6 +149,16 @@ func (c *checks) whatNext(p *widget.Page) {
 			say("Enter starts monitoring for PDs, and e exports the report.")
 		}
 	}
+}
+
+// notPassed names the steps, but for the one in view, whose latest result is no pass.
+func (c *checks) notPassed() (titles []string) {
+	for _, s := range c.desk.Steps {
+		if runs := c.desk.Runs(s.Name); len(runs) > 0 && runs[0].Verdict != figure.Pass && s.Name != c.step().Name {
+			titles = append(titles, s.Title)
+		}
+	}
+	return titles
 }
 
 func firstSentence(text string) string {

@@ -175,7 +175,8 @@ func (m *pdMap) drawSites(a draw.Area, s *desk.Snapshot) draw.Area {
 	}
 	if len(r.Sites) > 0 {
 		a, foot = a.Bottom(min(len(r.Sites), max(a.H/4, 2)) + 1)
-		m.sites.DrawTable(foot, s.Sheet.Tables[0])
+		// Where a crew must go matters more than the largest charge.
+		m.sites.DrawTable(foot, s.Sheet.Tables[0], "Largest")
 	}
 	return a
 }

@@ -72,6 +72,9 @@ func (s *Set) ShowsFeed(tab Tab) bool {
 // Enter readies a screen that has just been turned to.
 func (s *Set) Enter(tab Tab) {
 	d := s.start.desk
+	if tab != Circuit && len(s.circuit.edits) > 0 {
+		d.Say("The circuit's changes are not in use until s on tab 1 saves them.")
+	}
 	switch {
 	case tab == Start:
 		s.start.refresh()

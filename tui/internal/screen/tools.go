@@ -6,7 +6,9 @@ import (
 	"errors"
 	"maps"
 	"os"
+	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/figure"
@@ -80,9 +82,18 @@ func (t *toolbox) offer(kind string) {
 	t.menu.Cursor = max(slices.IndexFunc(t.runs, func(run *toolRun) bool { return run.field(kind) >= 0 }), 0)
 }
 
+// listLabel is the first column of an indented list in a help text.
+var listLabel = regexp.MustCompile(`^ +\S+  +`)
+
 func (t *toolbox) explain(tool Tool) {
 	widget.Tell(t.desk.Shell, tool.Name, func(p *widget.Page) {
-		p.Text(draw.Plain, tool.inFormWords(cmp.Or(tool.Help, ui.Sentence(tool.Summary))))
+		for line := range strings.SplitSeq(tool.inFormWords(cmp.Or(tool.Help, ui.Sentence(tool.Summary))), "\n") {
+			label := listLabel.FindString(line)
+			p.Hanging(draw.Strong.Of(label), draw.Plain.Of(line[len(label):]))
+			if line == "" {
+				p.Gap()
+			}
+		}
 	})
 }
 

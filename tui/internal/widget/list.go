@@ -1,6 +1,8 @@
 package widget
 
 import (
+	"slices"
+
 	"github.com/pdstation/pdstation/analysis/figure"
 	"github.com/pdstation/pdstation/tui/internal/draw"
 	"github.com/pdstation/pdstation/tui/internal/ui"
@@ -49,9 +51,14 @@ func (l *List) Draw(a draw.Area, n int, row func(i int) draw.Line) {
 	}
 }
 
-// DrawTable shows a table's rows as the list, under its column names,
-// without the last columns if they do not fit.
-func (l *List) DrawTable(a draw.Area, t figure.Table) {
+// DrawTable shows a table's rows as the list, under its column names. If they
+// do not fit, the spare columns go first, and then the last ones.
+func (l *List) DrawTable(a draw.Area, t figure.Table, spare ...string) {
+	for _, name := range spare {
+		if i := slices.Index(t.Columns, name); i >= 0 && fullWidth(a.Theme, t) > a.W-4 {
+			t = withoutColumn(t, i)
+		}
+	}
 	layout, fits := layOut(a.Theme, t, a.W-4)
 	for !fits && len(t.Columns) > 1 {
 		t.Columns = t.Columns[:len(t.Columns)-1]

@@ -1,6 +1,7 @@
 package widget
 
 import (
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -84,4 +85,21 @@ func (c columns) wrapped(cells []string) []string {
 		lines[n] = c.line(row)
 	}
 	return lines
+}
+
+// fullWidth returns the columns that a table takes with no cell cut.
+func fullWidth(theme *draw.Theme, t figure.Table) int {
+	layout, _ := layOut(theme, t, math.MaxInt32)
+	return theme.Width(layout.line(nil))
+}
+
+func withoutColumn(t figure.Table, i int) figure.Table {
+	without := func(cells []string) []string {
+		return slices.Concat(cells[:min(i, len(cells))], cells[min(i+1, len(cells)):])
+	}
+	narrower := figure.Table{Title: t.Title, Columns: without(t.Columns)}
+	for _, row := range t.Rows {
+		narrower.Rows = append(narrower.Rows, without(row))
+	}
+	return narrower
 }

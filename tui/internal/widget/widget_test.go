@@ -75,3 +75,13 @@ func TestCompletions(t *testing.T) {
 		}
 	}
 }
+
+func TestASpareColumnGivesWayToALongName(t *testing.T) {
+	table := figure.Table{Columns: []string{"Site", "Largest", "Nearest"}, Rows: [][]string{{"1", "2.14 nC", "181.0 m before joint 12"}}}
+	for width, wantSpare := range map[int]bool{36: false, 50: true} {
+		got := render(width, 2, func(a draw.Area) { new(List).DrawTable(a, table, "Largest") })
+		if !strings.Contains(got, "joint 12") || strings.Contains(got, "2.14 nC") != wantSpare {
+			t.Errorf("at %d columns:\n%s", width, got)
+		}
+	}
+}
