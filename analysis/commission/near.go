@@ -9,6 +9,9 @@ import (
 	"github.com/pdstation/pdstation/analysis/commission/internal/shot"
 )
 
+// stationRinging is how long an RMU or a substation rings after a pulse, in seconds.
+const stationRinging = 1.5e-6
+
 // near describes the end at which a shot was taken.
 func (v Viewpoint) near(s *shot.Shot) echo.Near {
 	constant := func(size complex128) echo.Near {
@@ -23,11 +26,11 @@ func (v Viewpoint) near(s *shot.Shot) echo.Near {
 	if v.Circuit == nil || v.Coupling == Direct && v.Circuit.Terminal(v.End).Kind == analysis.Open {
 		return near
 	}
-	// A station rings for over a microsecond. A gate that is fixed keeps patterns comparable.
+	// A gate that is fixed keeps patterns comparable.
 	c := *v.Circuit
-	const ringing, decay = 1.5e-6, 0.5e-6
-	gate := min(ringing, 0.5*transit(c))
-	near.Gate, near.Overrun, near.LowCut = gate+2*s.Width, (ringing-gate)/decay, s.LowCut(c.Sensor)
+	const decay = 0.5e-6
+	gate := min(stationRinging, 0.5*transit(c))
+	near.Gate, near.Overrun, near.LowCut = gate+2*s.Width, (stationRinging-gate)/decay, s.LowCut(c.Sensor)
 	if v.Coupling == Clamped {
 		near.Coupling = func(frequencies []float64, pulse []complex128) []complex128 {
 			return clampCoupling(c, v.End, s, frequencies, pulse)

@@ -95,7 +95,8 @@ type Echo struct {
 	Position *float64 `json:"position_m,omitempty"`
 	// Reflection is the amplitude with the cable's typical losses made good; zero without a circuit.
 	Reflection float64 `json:"reflection,omitempty"`
-	// Source names the landmark that it comes from, or says "multiple" or "beyond the far end".
+	// Source names the landmark that it comes from, or says "multiple",
+	// "ringing at this end" or "beyond the far end".
 	Source string `json:"source,omitempty"`
 	// Unexplained marks an echo from the route that nothing in the circuit accounts for.
 	Unexplained bool `json:"unexplained"`

@@ -157,3 +157,23 @@ func TestDiagramsFitTheScreen(t *testing.T) {
 		}
 	}
 }
+
+func TestEchoesAreToldFromRingingAndMultiples(t *testing.T) {
+	for _, c := range []struct {
+		what, scenario, step, finding string
+		seed                          uint64
+	}{
+		{"an RMU on the way rings", "sound", "reflection-a", commission.OK, 10037},
+		{"the near end rings past the gate", "sound", "reflection-a", commission.OK, 10138},
+		{"a transition joint lies in the gate", "sound", "reflection-b", commission.OK, 10141},
+		{"a branch echoes just before a multiple", "unlisted-branch", "reflection-b", commission.UnexplainedEcho, 224},
+	} {
+		t.Run(c.what, func(t *testing.T) {
+			circuit := emulator.RandomCircuit(c.seed)
+			site := emulate(circuit, emulator.Config{Seed: c.seed, Scenario: c.scenario})
+			p := commission.New(circuit, site.Units(), &commission.Memory{}, commission.Options{})
+			run(t, p, "propagation", commission.OK)
+			run(t, p, c.step, c.finding)
+		})
+	}
+}

@@ -22,7 +22,7 @@ import (
 
 func main() {
 	circuits := flag.Int("circuits", 500, "number of random circuits")
-	first := flag.Uint64("first", 1, "seed of the first circuit")
+	first := flag.Uint64("first", 20001, "seed of the first circuit; the rules were adjusted on seeds below 12000")
 	only := flag.String("only", "", "run this `scenario` alone on every circuit, and leave the page as it is")
 	page := flag.String("page", "docs/checks.md", "`file` whose table is rewritten; empty for none")
 	flag.Parse()
