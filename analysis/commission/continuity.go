@@ -153,7 +153,7 @@ func (s survey) judge(c analysis.Circuit, found screen.Result) ContinuityResult 
 		r.Diagnosis = undecided(seen, "Measure from both ends, with more pulses in the average, and check that both units are on this cable.")
 	case s.through != nil:
 		r.Diagnosis = fail(FarUnitMisplaced, "no pulse crosses, yet no break echoes",
-			"The units are not on the same cable, or one clamp is round both the cable and its earth lead, so that their currents cancel. "+seen,
+			"The units are not on the same cable, or one clamp is on the cable side of the earth lead, where the currents in conductor and screen cancel. "+seen,
 			"Check the bay labels at both ends, move the unit to this cable, and see that its impedance step passes.")
 	default:
 		r.Diagnosis = pass("no break echoes from the " + metres(c.Length()) + " of route")

@@ -192,7 +192,7 @@ func (r *ImpedanceResult) highImpedance(reading string) Diagnosis {
 func parallelEarth(summary string, position analysis.Clamp) Diagnosis {
 	remedy := "Look for a metal clamp on the termination's semiconducting sleeve and replace it with a plastic one. Remove any other contact between screen and earth."
 	if position == analysis.PLEC {
-		remedy = "The clamp is not past the last earth connection: move it past every earth contact. " + remedy
+		remedy = "The clamp is not past the last earth connection: move it to the busbar side of every earth contact. " + remedy
 	}
 	return fail(ParallelEarth, summary, "A second earth path shorts the sensor, so pulses neither reach it nor enter the cable.", remedy)
 }

@@ -7,18 +7,18 @@ import (
 )
 
 const (
-	plecDiagram = `          termination    clamp: arrow to the busbar
- busbar ------#####=======[<-]======= cable under test
-                 |
-                 | last earth connection
-                ===
+	plecDiagram = `             clamp: arrow to the busbar
+ busbar ---####[<-]##+=============== cable under test
+       termination   | the earth screen ends here
+                     | last earth connection
+                    ===
  Nothing earthed may touch the cable left of the clamp.`
-	lecDiagram = `          termination
- busbar ------#####================== cable under test
-                 |
-                [^] clamp round the whole earth lead
-                 |
-                ===  the screen's only path to earth`
+	lecDiagram = `       termination
+ busbar ---##########+=============== cable under test
+                     |
+                    [^] clamp round the whole earth lead
+                     |
+                    ===  the screen's only path to earth`
 	standardsDiagram = `     open           50 ohm          short
     +-[ ]-+         +-[ ]-+        +-[ ]-+    [ ] probe
     |     |         |     |        |     |
@@ -43,7 +43,7 @@ func Request(s analysis.Setup) (instruction, diagram string) {
 	case s.Clamp == analysis.LEC:
 		return fmt.Sprintf("Close the clamp at %s round the last earth connection (LEC), with every strand inside it.", s.End), lecDiagram
 	}
-	return fmt.Sprintf("Close the clamp at %s round the cable, past the last earth connection (PLEC).", s.End), plecDiagram
+	return fmt.Sprintf("Close the clamp at %s round the cable, past the last earth connection (PLEC): on the busbar side of the earth lead, and never on live insulation.", s.End), plecDiagram
 }
 
 func (p *Procedure) instruct(s step) (instruction, diagram string) {
