@@ -170,11 +170,12 @@ func recordsAt(e analysis.End, captures []analysis.Capture) []*analysis.Record {
 }
 
 // obstacle returns the first of the named steps whose latest run failed in a
-// way that spoils what follows. A reversed clamp only changes the sign.
+// way that spoils what follows. A reversed clamp only changes the sign, and
+// by skipping a failed step the technician asks to go on.
 func (p *Procedure) obstacle(names ...string) (*Diagnosis, error) {
 	checks, err := p.store.Checks()
 	for _, name := range names {
-		if c, _ := last(checks, name); c.Verdict == figure.Fail && c.Finding != ReversedClamp {
+		if c, _ := last(checks, name); c.Verdict == figure.Fail && c.Finding != ReversedClamp && c.Finding != Skipped {
 			return new(undecided(fmt.Sprintf("%q has failed: %s.", c.Title, c.Summary), "Mend that and repeat it, then repeat this step.")), nil
 		}
 	}

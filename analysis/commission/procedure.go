@@ -74,7 +74,8 @@ func (p *Procedure) Run(ctx context.Context, name string) (analysis.Check, error
 	return p.record(s, result)
 }
 
-// Skip stores that a step was left out, and why.
+// Skip stores that a step was left out, and why. Skipping mends nothing, so a
+// step whose latest run failed keeps that verdict, with its cause and remedy.
 func (p *Procedure) Skip(name, reason string) (analysis.Check, error) {
 	s, err := p.find(name)
 	if err != nil {
@@ -83,7 +84,18 @@ func (p *Procedure) Skip(name, reason string) (analysis.Check, error) {
 	if reason = strings.TrimSpace(reason); reason == "" {
 		return analysis.Check{}, errors.New("give a reason for skipping the step: it goes in the report")
 	}
-	return p.record(s, outcome{Diagnosis: warn(Skipped, "skipped: "+reason, "", "")})
+	before, _, err := p.latest(name)
+	if err != nil {
+		return analysis.Check{}, err
+	}
+	skipped := warn(Skipped, "skipped: "+reason, "", "")
+	if before.Verdict == figure.Fail {
+		skipped = fail(Skipped, skipped.Summary, before.Cause, before.Remedy)
+		if before.Finding != Skipped {
+			skipped.Cause = fmt.Sprintf("It failed when last run: %s. %s", before.Summary, before.Cause)
+		}
+	}
+	return p.record(s, outcome{Diagnosis: skipped})
 }
 
 // RunAll runs every step that is not optional, and calls done, if not nil,

@@ -177,3 +177,15 @@ func TestEchoesAreToldFromRingingAndMultiples(t *testing.T) {
 		})
 	}
 }
+
+func TestSkippingDoesNotHideAFailure(t *testing.T) {
+	site, store := emulate(feeder(), emulator.Config{Seed: 7, Scenario: "parallel-earth", End: analysis.B}), &commission.Memory{}
+	p := commission.New(feeder(), site.Units(), store, commission.Options{})
+	failed := run(t, p, "impedance-b", commission.ParallelEarth)
+	for range 2 {
+		skipped := must(p.Skip("impedance-b", "no plastic clamp in the van"))
+		if got := commission.Overall(feeder(), must(store.Checks())); got != figure.Fail || strings.Count(skipped.Cause, failed.Summary) != 1 {
+			t.Errorf("overall %s, because %q", got, skipped.Cause)
+		}
+	}
+}

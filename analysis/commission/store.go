@@ -70,7 +70,7 @@ func Overall(circuit analysis.Circuit, checks []analysis.Check) figure.Verdict {
 		c, run := last(checks, s.name())
 		switch {
 		case !s.required(circuit):
-			excused[s.name()] = c.Finding == Skipped || !monitored(circuit, s.end)
+			excused[s.name()] = c.Finding == Skipped && c.Verdict != figure.Fail || !monitored(circuit, s.end)
 		case !run:
 			verdict = figure.Warn
 		}
