@@ -37,6 +37,12 @@ func (r *ImpedanceResult) Compare(other ImpedanceResult) error {
 	if plec.Position == lec.Position {
 		return errors.New("both sweeps are from the same position")
 	}
+	if other.Finding == CannotTell && r.Verdict != figure.Fail {
+		r.Diagnosis = undecided("At the "+strings.ToUpper(string(other.Position))+": "+other.Cause, other.Remedy)
+	}
+	if r.Finding == CannotTell || other.Finding == CannotTell {
+		return nil
+	}
 	// The echoes' ripple is the same in both admittances, so it drops out of their difference.
 	var bypass, loop complex128
 	for _, f := range series.Grid(0.5e6, 1.5e6, 64) {

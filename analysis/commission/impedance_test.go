@@ -94,6 +94,16 @@ func TestZxAndTheChargeCorrection(t *testing.T) {
 	}
 }
 
+func TestAnImpossibleSweepGivesNoZx(t *testing.T) {
+	for _, ohms := range [][2]complex128{{-12, 10}, {12, -10}} {
+		plec := must(commission.Impedance(loop(func(complex128) complex128 { return ohms[0] }).sweep(), commission.Place{Clamp: analysis.PLEC}))
+		lec := must(commission.Impedance(loop(func(complex128) complex128 { return ohms[1] }).sweep(), commission.Place{Clamp: analysis.LEC}))
+		if err := lec.Compare(plec); err != nil || lec.Finding != commission.CannotTell || lec.Bypass != nil {
+			t.Errorf("%v Ω gave %s and %+v, %v", ohms, lec.Finding, lec.Bypass, err)
+		}
+	}
+}
+
 // The probe is the T network of Wagenaars App. D.
 func TestCalibrationRemovesTheProbe(t *testing.T) {
 	through := func(z loop) analysis.Sweep {
