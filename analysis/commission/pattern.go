@@ -8,7 +8,6 @@ import (
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission/internal/echo"
-	"github.com/pdstation/pdstation/analysis/commission/internal/series"
 	"github.com/pdstation/pdstation/analysis/commission/internal/shot"
 	"github.com/pdstation/pdstation/analysis/figure"
 	"github.com/pdstation/pdstation/analysis/si"
@@ -186,23 +185,6 @@ func SweepPattern(sweep analysis.Sweep, from Viewpoint) (Pattern, error) {
 }
 
 const mostClampPoints = 10001
-
-// evenSweep returns a sweep as it is, or resampled at its widest step if it is uneven.
-func evenSweep(s analysis.Sweep) analysis.Sweep {
-	n, widest := len(s.S11), 0.0
-	for i := 1; i < n; i++ {
-		widest = max(widest, s.Frequencies[i]-s.Frequencies[i-1])
-	}
-	steps := (s.Frequencies[n-1] - s.Frequencies[0]) / widest
-	if steps > 0.95*float64(n-1) {
-		return s
-	}
-	even := analysis.Sweep{Reference: s.Reference, Frequencies: series.Grid(s.Frequencies[0], s.Frequencies[n-1], max(int(steps)+1, fewestPoints))}
-	for _, f := range even.Frequencies {
-		even.S11 = append(even.S11, series.Interpolate(s.Frequencies, s.S11, f))
-	}
-	return even
-}
 
 func newPattern(spectrum echo.Spectrum, from Viewpoint) Pattern {
 	trace := spectrum.Trace()
