@@ -10,8 +10,8 @@ import (
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission/internal/rmu"
-	"github.com/pdstation/pdstation/analysis/commission/internal/series"
 	"github.com/pdstation/pdstation/analysis/figure"
+	"github.com/pdstation/pdstation/analysis/internal/series"
 	"github.com/pdstation/pdstation/analysis/si"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission/internal/passage"
-	"github.com/pdstation/pdstation/analysis/commission/internal/series"
+	"github.com/pdstation/pdstation/analysis/internal/series"
 )
 
 // transmissionValue names the size of the pulses that cross, relative to the model's.

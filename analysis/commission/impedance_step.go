@@ -6,8 +6,8 @@ import (
 	"math/cmplx"
 
 	"github.com/pdstation/pdstation/analysis"
-	"github.com/pdstation/pdstation/analysis/commission/internal/series"
 	"github.com/pdstation/pdstation/analysis/commission/internal/shot"
+	"github.com/pdstation/pdstation/analysis/internal/series"
 )
 
 // lowBandValue names the stored [ImpedanceResult.Low].

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
-	"github.com/pdstation/pdstation/analysis/commission/internal/series"
+	"github.com/pdstation/pdstation/analysis/internal/series"
 	"github.com/pdstation/pdstation/analysis/si"
 )
 

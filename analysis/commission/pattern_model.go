@@ -7,7 +7,7 @@ import (
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission/internal/echo"
 	"github.com/pdstation/pdstation/analysis/commission/internal/expect"
-	"github.com/pdstation/pdstation/analysis/commission/internal/series"
+	"github.com/pdstation/pdstation/analysis/internal/series"
 	"github.com/pdstation/pdstation/analysis/network"
 )
 

@@ -7,10 +7,10 @@ import (
 	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
-	"github.com/pdstation/pdstation/analysis/commission/internal/series"
 	"github.com/pdstation/pdstation/analysis/figure"
 	"github.com/pdstation/pdstation/analysis/internal/noise"
 	"github.com/pdstation/pdstation/analysis/internal/reach"
+	"github.com/pdstation/pdstation/analysis/internal/series"
 	"github.com/pdstation/pdstation/analysis/si"
 )
 

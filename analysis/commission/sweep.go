@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
-	"github.com/pdstation/pdstation/analysis/commission/internal/series"
+	"github.com/pdstation/pdstation/analysis/internal/series"
 )
 
 // fewestPoints is the least that a sweep must have.

@@ -10,6 +10,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/pdstation/pdstation/analysis/internal/series"
 )
 
 // Method is a definition of the time of arrival.
@@ -122,11 +124,7 @@ func akaike(x []float64, floor float64) (float64, bool) {
 		}
 	}
 	k := floats.MinIdx(curve)
-	index := float64(k + margin)
-	if k > 0 && k < len(curve)-1 {
-		index += (curve[k-1] - curve[k+1]) / (2 * (curve[k-1] - 2*curve[k] + curve[k+1]))
-	}
-	return index, true
+	return float64(k+margin) + series.Vertex(curve, k), true
 }
 
 // energyCriterion finds the minimum of Eq. 4.4 before the peak, and within that

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/dsp/fourier"
 
-	"github.com/pdstation/pdstation/analysis/commission/internal/series"
 	"github.com/pdstation/pdstation/analysis/commission/internal/shot"
+	"github.com/pdstation/pdstation/analysis/internal/series"
 )
 
 // Near describes the end at which a shot was taken. What is zero is estimated.

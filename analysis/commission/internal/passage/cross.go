@@ -5,8 +5,8 @@ import (
 	"math/cmplx"
 
 	"github.com/pdstation/pdstation/analysis"
-	"github.com/pdstation/pdstation/analysis/commission/internal/series"
 	"github.com/pdstation/pdstation/analysis/commission/internal/shot"
+	"github.com/pdstation/pdstation/analysis/internal/series"
 	"github.com/pdstation/pdstation/analysis/network"
 )
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
-	"github.com/pdstation/pdstation/analysis/commission/internal/series"
+	"github.com/pdstation/pdstation/analysis/internal/series"
 )
 
 // mostSamples bounds the stretch of a record that is analysed.

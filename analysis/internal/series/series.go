@@ -1,4 +1,4 @@
-// Package series has the small operations on sampled curves that the checks share.
+// Package series has the small operations on sampled curves that the analyses share.
 package series
 
 import (
