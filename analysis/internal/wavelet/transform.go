@@ -11,34 +11,16 @@ type Decomposition struct {
 	Details       [][]float64
 	Approximation []float64
 
-	wavelet    Wavelet
-	length     int
-	stationary bool
-}
-
-// Decompose returns the decimated transform, in which each level is half as
-// long as the one before. It keeps the energy of x when 2^levels divides the
-// length; otherwise a level of odd length repeats its last sample.
-func (w Wavelet) Decompose(x []float64, levels int) Decomposition {
-	d := Decomposition{Approximation: slices.Clone(x), wavelet: w, length: len(x)}
-	for range levels {
-		in := d.Approximation
-		if len(in)%2 == 1 {
-			in = append(in, in[len(in)-1])
-		}
-		d.Details = append(d.Details, analyse(in, w.high, decimated(w)))
-		d.Approximation = analyse(in, w.low, decimated(w))
-	}
-	return d
+	wavelet Wavelet
 }
 
 // Stationary returns the undecimated transform. Every level is as long as x
 // and lines up with it in time, and white noise has the same deviation in each.
 func (w Wavelet) Stationary(x []float64, levels int) Decomposition {
-	d := Decomposition{Approximation: slices.Clone(x), wavelet: w, length: len(x), stationary: true}
+	d := Decomposition{Approximation: slices.Clone(x), wavelet: w}
 	for level := range levels {
-		d.Details = append(d.Details, analyse(d.Approximation, w.high, undecimated(w.high, level)))
-		d.Approximation = analyse(d.Approximation, w.low, undecimated(w.low, level))
+		d.Details = append(d.Details, analyse(d.Approximation, w.high, level))
+		d.Approximation = analyse(d.Approximation, w.low, level)
 	}
 	return d
 }
@@ -47,60 +29,48 @@ func (w Wavelet) Stationary(x []float64, levels int) Decomposition {
 func (d Decomposition) Reconstruct() []float64 {
 	w, x := d.wavelet, slices.Clone(d.Approximation)
 	for level, detail := range slices.Backward(d.Details) {
-		low, high, gain := decimated(w), decimated(w), 1.0
-		if d.stationary {
-			low, high, gain = undecimated(w.low, level), undecimated(w.high, level), 0.5
-		}
-		out := make([]float64, len(detail)*low.stride)
-		synthesise(out, x[:len(detail)], w.low, low, gain)
-		synthesise(out, detail, w.high, high, gain)
+		out := make([]float64, len(detail))
+		synthesise(out, x, w.low, level)
+		synthesise(out, detail, w.high, level)
 		x = out
 	}
-	return x[:d.length]
+	return x
 }
 
-// layout says that tap j of coefficient i meets sample i*stride + j*spacing - lead.
-type layout struct{ stride, spacing, lead int }
-
-func decimated(w Wavelet) layout { return layout{2, 1, len(w.low)/2 - 1} }
-
-func undecimated(taps []float64, level int) layout {
-	return layout{1, 1 << level, int(math.Round(centre(taps) * float64(int(1)<<level)))}
+// shift returns the sample, of n, that tap j meets for a level's first coefficient.
+func shift(taps []float64, level, j, n int) int {
+	lead := int(math.Round(centre(taps) * float64(int(1)<<level)))
+	return ((j<<level-lead)%n + n) % n
 }
 
-// first returns the sample, of n, that tap j of coefficient 0 meets.
-func (l layout) first(j, n int) int {
-	return ((j*l.spacing-l.lead)%n + n) % n
-}
-
-func analyse(x, taps []float64, l layout) []float64 {
-	out := make([]float64, len(x)/l.stride)
+func analyse(x, taps []float64, level int) []float64 {
+	out := make([]float64, len(x))
 	if len(x) == 0 {
 		return out
 	}
 	for j, tap := range taps {
-		k := l.first(j, len(x))
+		k := shift(taps, level, j, len(x))
 		for i := range out {
 			out[i] += tap * x[k]
-			if k += l.stride; k >= len(x) {
-				k -= len(x)
+			if k++; k == len(x) {
+				k = 0
 			}
 		}
 	}
 	return out
 }
 
-// synthesise adds the transpose of analyse to x.
-func synthesise(x, coefficients, taps []float64, l layout, gain float64) {
+// synthesise adds half the transpose of analyse to x.
+func synthesise(x, coefficients, taps []float64, level int) {
 	if len(x) == 0 {
 		return
 	}
 	for j, tap := range taps {
-		k := l.first(j, len(x))
+		k := shift(taps, level, j, len(x))
 		for _, c := range coefficients {
-			x[k] += gain * tap * c
-			if k += l.stride; k >= len(x) {
-				k -= len(x)
+			x[k] += 0.5 * tap * c
+			if k++; k == len(x) {
+				k = 0
 			}
 		}
 	}

@@ -41,10 +41,8 @@ func TestRoundTrip(t *testing.T) {
 		w := Daubechies(moments)
 		for n := range 70 {
 			x := gaussian(n)
-			for _, d := range []Decomposition{w.Decompose(x, 4), w.Stationary(x, 4)} {
-				if !floats.EqualApprox(d.Reconstruct(), x, 1e-9) {
-					t.Fatalf("db%d, %d samples, stationary %t: not restored", moments, n, d.stationary)
-				}
+			if !floats.EqualApprox(w.Stationary(x, 4).Reconstruct(), x, 1e-9) {
+				t.Fatalf("db%d, %d samples: not restored", moments, n)
 			}
 		}
 	}
@@ -56,7 +54,7 @@ func TestDB4IsBlindToCubics(t *testing.T) {
 		u := float64(i) / 128
 		x[i] = 1 + u - 3*u*u + 5*u*u*u
 	}
-	if got := floats.Norm(DB4.Decompose(x, 1).Details[0][4:60], 2); got > 1e-12 {
+	if got := floats.Norm(DB4.Stationary(x, 1).Details[0][8:120], 2); got > 1e-12 {
 		t.Errorf("detail of a cubic is %g", got)
 	}
 }
