@@ -144,7 +144,7 @@ func (c *Change) explain(insulation analysis.Insulation, o Options) {
 		return
 	}
 	dry := dryPermittivity[insulation]
-	c.Water = new(100 * cable.WaterFraction(dry, dry/math.Pow(1+c.Contrast, 2)))
+	c.Water = new(100 * cable.WaterFraction(dry, dry/((1+c.Contrast)*(1+c.Contrast))))
 	if c.Finding = WaterIngress; c.Heating != nil {
 		c.Finding = HotOrWet
 	}

@@ -69,7 +69,7 @@ func at(p commission.Pattern, delay float64) float64 {
 // otherwise outweigh the change itself.
 func (d *difference) align() func(delay float64) float64 {
 	const (
-		clear    = 25    // an echo this many times the noise can be timed
+		distinct = 25    // an echo this many times the noise can be timed
 		fastest  = 0.015 // the most that heat changes a velocity
 		wetDelay = 200e-9
 	)
@@ -77,7 +77,7 @@ func (d *difference) align() func(delay float64) float64 {
 	half := 3 * d.Before.Resolution
 	for _, e := range d.Before.Echoes {
 		last := len(delays) - 1
-		if math.Abs(e.Amplitude) < clear*d.Before.Noise || e.Delay-half <= delays[last] {
+		if math.Abs(e.Amplitude) < distinct*d.Before.Noise || e.Delay-half <= delays[last] {
 			continue
 		}
 		misfit := func(shift float64) (sum float64) {

@@ -31,7 +31,8 @@ type hearing struct {
 
 func survey(c analysis.Circuit, o Options) hearing {
 	h := hearing{c, floats.Span(make([]float64, 61), 0, c.Length()), map[analysis.End][]float64{}, map[analysis.End][]float64{}}
-	density := math.Pow(o.Noise*c.Sensor.Transfer, 2) / top
+	volts := o.Noise * c.Sensor.Transfer
+	density := volts * volts / top
 	noise := func(float64) float64 { return density }
 	for _, e := range ends {
 		model := network.New(c)
