@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"regexp"
@@ -101,8 +103,11 @@ func (t tool) flags() []*pflag.Flag {
 
 func (t tool) flagFields() (fields []tui.Field) {
 	for _, f := range t.flags() {
-		_, help := pflag.UnquoteUsage(f)
+		kind, help := pflag.UnquoteUsage(f)
 		field := tui.Field{Name: f.Name, Help: help, Default: shownDefault(f), Required: isRequired(f), Switch: f.Value.Type() == "bool"}
+		if choices := strings.Split(kind, "|"); len(choices) > 1 {
+			field.Suggestions, field.Help = choices, strings.Join(choices, " or ")+": "+help
+		}
 		if repeats(f) {
 			field.Help += " (; between several)"
 		}
@@ -139,7 +144,7 @@ func (t tool) runForm(j *job, values []string) (figure.Sheet, error) {
 		}
 		for _, value := range typed {
 			if err := t.command.Flags().Set(f.Name, value); err != nil {
-				return figure.Sheet{}, err
+				return figure.Sheet{}, fmt.Errorf("--%s: %w", f.Name, cmp.Or(errors.Unwrap(err), err))
 			}
 		}
 	}

@@ -25,6 +25,9 @@ func TestFormRunsItsTool(t *testing.T) {
 	if sheet, err := form.Run(t.Context(), fill(typed), func(string) {}); err != nil || sheet.Verdict != "fail" || len(sheet.Plots) == 0 {
 		t.Errorf("got %q, %v", sheet.Lead, err)
 	}
+	if position := form.Fields[1]; !slices.Equal(position.Suggestions, []string{"plec", "lec"}) {
+		t.Errorf("%s offers %q", position.Name, position.Suggestions)
+	}
 	if _, err := form.Run(t.Context(), fill(nil), func(string) {}); err == nil {
 		t.Error("an empty form ran")
 	}

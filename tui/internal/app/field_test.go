@@ -54,7 +54,7 @@ func TestALostLinkShowsAndQuitStillWorks(t *testing.T) {
 	term.press("3").see(`Capture \d`, "past its size limit")
 	_ = server.Close()
 	term.see("A ✘ down", "Unit A is down|Both units are down")
-	term.press("2", enter).see("Could not measure")
+	term.press("2", enter).see("Could not measure", "r tries again")
 	term.quit("q")
 	if sessions, _ := filepath.Glob("feeder-7-*.pds"); len(sessions) != 1 {
 		t.Errorf("the sessions are %q, want one named after the circuit", sessions)

@@ -124,6 +124,10 @@ func (c *checks) whatNext(p *widget.Page) {
 		p.Line(draw.Plain.Of(""))
 	case amiss && d.Demo != nil && d.Demo.Fault.Remedy != "":
 		say("Press f to apply the remedy in the demo, then r to repeat the check.")
+	case c.failed == c.step().Name && c.step().Unavailable != "":
+		say("When the unit is back, r tries again. Enter goes on without.")
+	case c.failed == c.step().Name:
+		say("r tries again, and s skips the step.")
 	case amiss && d.Connected() && len(runs) > 0 && (runs[0].Verdict == figure.Fail || runs[0].Remedy != "" && next >= 0):
 		say("Once it is mended, r repeats the check. Enter goes on without.")
 	case next == c.list.Cursor:

@@ -92,7 +92,7 @@ func (t *toolbox) ask(run *toolRun) {
 	for i, f := range run.Fields {
 		help := run.inFormWords(f.Help)
 		field := widget.Field{Label: f.Name, Help: help, Required: f.Required, Suggestions: f.Suggestions, Path: f.Suggestions == nil}
-		if !f.Required {
+		if !f.Required || f.Suggestions != nil {
 			field.Hint = help
 		}
 		if f.Switch {
