@@ -9,10 +9,12 @@ import (
 	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/commission"
 )
 
 // Merge makes a new session of all that is whole in the given sessions of one
-// circuit, in order of time and with nothing twice. It changes none of them,
+// circuit, in order of time and with nothing twice. A step that one laptop
+// skipped or could not decide keeps what another had found. It changes no source,
 // and returns what it had to leave behind as damaged. Progress may be nil.
 func Merge(ctx context.Context, path string, sources []string, progress func(done, total int)) (lost []string, err error) {
 	if _, err := os.Lstat(path); err == nil {
@@ -71,10 +73,17 @@ func (m *merger) copyJournal() error {
 		}
 	}
 	slices.SortStableFunc(all, func(a, b sourced) int { return a.Time.Compare(b.Time) })
-	seen := map[string]bool{}
+	// decided holds the ID of each step's latest run that came to a finding.
+	seen, decided := map[string]bool{}, map[string]string{}
 	for _, e := range all {
 		// A laptop that starts later with the old circuit file must not undo a correction.
 		if seen[e.ID] || e.Circuit != nil && e.ID == e.from.entries()[0].ID && m.into.had(*e.Circuit) {
+			continue
+		}
+		// Nor must one that had no unit at an end, or could not tell, undo a finding that it knew nothing of.
+		if c := e.Check; c != nil && c.Finding != commission.Skipped && c.Finding != commission.CannotTell {
+			decided[c.Name] = e.ID
+		} else if c != nil && decided[c.Name] != "" && !slices.ContainsFunc(e.from.entries(), func(own entry) bool { return own.ID == decided[c.Name] }) {
 			continue
 		}
 		seen[e.ID] = true
