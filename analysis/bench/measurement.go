@@ -8,10 +8,9 @@ import (
 	"math/cmplx"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/figure"
+	"github.com/pdstation/pdstation/analysis/internal/series"
 	"github.com/pdstation/pdstation/analysis/network"
 	"github.com/pdstation/pdstation/analysis/si"
 )
@@ -132,20 +131,16 @@ func level(points []Point, at, share float64, of func(Point) float64) (value, un
 	for i, p := range points {
 		x[i], y[i] = math.Log(p.Frequency/at), of(p)
 	}
-	slope := (median(y[n/2:]) - median(y[:n/2])) / (median(x[n/2:]) - median(x[:n/2]))
+	slope := (series.Median(y[n/2:]) - series.Median(y[:n/2])) / (series.Median(x[n/2:]) - series.Median(x[:n/2]))
 	for i := range y {
 		y[i] -= slope * x[i]
 	}
-	value = median(y)
+	value = series.Median(y)
 	for i := range y {
 		y[i] = math.Abs(y[i] - value)
 	}
 	// Neighbouring frequencies share their errors, so the scatter does not average away.
-	return value, math.Hypot(1.5*median(y), share*value)
-}
-
-func median(values []float64) float64 {
-	return stat.Quantile(0.5, stat.Empirical, slices.Sorted(slices.Values(values)), nil)
+	return value, math.Hypot(1.5*series.Median(y), share*value)
 }
 
 func finite(z complex128) bool { return !cmplx.IsNaN(z) && !cmplx.IsInf(z) }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/figure"
+	"github.com/pdstation/pdstation/analysis/internal/series"
 	"github.com/pdstation/pdstation/analysis/network"
 	"github.com/pdstation/pdstation/analysis/si"
 )
@@ -169,7 +170,7 @@ func bestScale(c analysis.Circuit, at Connection, seen curve) (float64, error) {
 		}
 		misfits[i] = mismatch(sweepOf(seen.f, r.impedance), seen)
 	}
-	if best := floats.MinIdx(misfits); best > 0 && best < len(tried)-1 && misfits[best] < 0.7*median(misfits) {
+	if best := floats.MinIdx(misfits); best > 0 && best < len(tried)-1 && misfits[best] < 0.7*series.Median(misfits) {
 		return tried[best], nil
 	}
 	return 0, nil

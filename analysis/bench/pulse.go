@@ -11,6 +11,7 @@ import (
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/figure"
+	"github.com/pdstation/pdstation/analysis/internal/series"
 	"github.com/pdstation/pdstation/analysis/si"
 )
 
@@ -200,7 +201,7 @@ func (b pulseBench) phaseToPhase(sample Sample, r pulseRecord, common []wave) (*
 		echo := (cmplx.Exp(-2*mixed.exponent)*mixed.impedance - cmplx.Exp(-2*sp.exponent)*sp.impedance) / third
 		waves, ratios = append(waves, wave{sp.f, -cmplx.Log(echo) / 2, 3 * third}), append(ratios, real(third/sp.impedance))
 	}
-	if median(ratios) < 0.1 {
+	if series.Median(ratios) < 0.1 {
 		return nil, errors.New("its impedance is not above that of the three cores together: check which file is which")
 	}
 	waves, err := unwrap(waves, sample.Length, math.Pi)

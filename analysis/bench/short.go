@@ -12,6 +12,7 @@ import (
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/figure"
+	"github.com/pdstation/pdstation/analysis/internal/series"
 	"github.com/pdstation/pdstation/analysis/si"
 )
 
@@ -144,7 +145,7 @@ func firstResonance(c curve, sign float64) (resonance, error) {
 	const distinct = 0.15 // rad, beyond the noise of a phase
 	phase := func(i int) float64 {
 		lo := max(min(i-1, len(c.z)-3), 0)
-		return sign * median([]float64{cmplx.Phase(c.z[lo]), cmplx.Phase(c.z[lo+1]), cmplx.Phase(c.z[lo+2])})
+		return sign * series.Median([]float64{cmplx.Phase(c.z[lo]), cmplx.Phase(c.z[lo+1]), cmplx.Phase(c.z[lo+2])})
 	}
 	before, after := -1, 0
 	for ; len(c.z) >= 3 && after < len(c.z) && phase(after) > -distinct; after++ {

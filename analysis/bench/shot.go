@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/internal/series"
 )
 
 // shot is a record of an injected pulse and its echoes, less its offset and
@@ -28,7 +29,7 @@ func newShot(t analysis.Trace) (shot, error) {
 	for i, x := range t.Samples {
 		s.y[i] = float64(x)
 	}
-	middle := median(s.y[:15])
+	middle := series.Median(s.y[:15])
 	var top float64
 	for _, x := range s.y {
 		top = max(top, math.Abs(x-middle))
@@ -46,7 +47,7 @@ func newShot(t analysis.Trace) (shot, error) {
 	for i, x := range quiet {
 		quiet[i] = math.Abs(x - offset)
 	}
-	s.noise = 1.48 * median(quiet)
+	s.noise = 1.48 * series.Median(quiet)
 	fall := rise
 	for ; fall < len(s.y)-1 && s.y[fall] > s.height/2; fall++ {
 		s.height = max(s.height, s.y[fall])

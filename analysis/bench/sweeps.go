@@ -8,6 +8,7 @@ import (
 	"math/cmplx"
 
 	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/internal/series"
 	"github.com/pdstation/pdstation/analysis/network"
 	"github.com/pdstation/pdstation/analysis/si"
 )
@@ -183,7 +184,7 @@ func FromVoltageRatio(sample Sample, s analysis.Sweep) (Measurement, error) {
 			jumps = append(jumps, cmplx.Abs(exponent-last.exponent*complex(f/last.f, 0)))
 		}
 	}
-	if len(jumps) > 0 && median(jumps) > 0.1 {
+	if len(jumps) > 0 && series.Median(jumps) > 0.1 {
 		return Measurement{}, errors.New("the ratio jumps about too much for a cable: check the probes and the calibration")
 	}
 	m, err := newMeasurement("voltage ratio", sample, waves)

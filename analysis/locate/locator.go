@@ -53,7 +53,7 @@ func New(circuit analysis.Circuit, settings Settings) (*Locator, error) {
 		circuit: circuit, settings: s, tally: sites.New(circuit.Length()),
 		both: twoended.New(circuit, twoended.Options{
 			Threshold: s.Threshold, MaxTemplates: s.MaxTemplates, Denoise: s.Denoise,
-			ChargeFactor: [2]float64{s.ChargeFactorA, s.ChargeFactorB}, Travel: s.PropagationTime,
+			Travel: s.PropagationTime,
 		}),
 	}, nil
 }
@@ -200,8 +200,7 @@ func (l *Locator) addSingle(c analysis.Capture, duration float64) error {
 		pulse := Pulse{Position: p.Position, PhaseDeg: phase(r, p.Time), echoes: newEchoes(r, end, p.Time, l.circuit)}
 		*[2]*float64{&pulse.TimeA, &pulse.TimeB}[index(end)] = p.Time
 		pulse.Duration, pulse.Bandwidth = pulse.echoes.duration, pulse.echoes.bandwidth
-		factor := [2]float64{l.settings.ChargeFactorA, l.settings.ChargeFactorB}[index(end)]
-		l.keep(c, pulse, p.Time, factor*p.Charge, sites.Pulse{Position: p.Position, Sigma: p.Sigma, Systematic: p.Systematic / 1.96, Mirrored: p.Ambiguous})
+		l.keep(c, pulse, p.Time, p.Charge, sites.Pulse{Position: p.Position, Sigma: p.Sigma, Systematic: p.Systematic / 1.96, Mirrored: p.Ambiguous})
 	}
 	return nil
 }

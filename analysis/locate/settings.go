@@ -45,11 +45,6 @@ type Settings struct {
 	MaxTemplates int `json:"max_templates,omitempty"`
 	// MinPulses is the fewest pulses that make a site. The default is 3.
 	MinPulses int `json:"min_pulses,omitempty"`
-	// ChargeFactorA and ChargeFactorB multiply the charge seen at an end, for a
-	// sensor that commissioning found to take only part of the current. They
-	// apply on top of the model, which allows for a sound clamp at the last earth connection.
-	ChargeFactorA float64 `json:"charge_factor_a,omitempty"`
-	ChargeFactorB float64 `json:"charge_factor_b,omitempty"`
 	// PropagationTime is a measured travel time from end to end, for records
 	// that hold no pulse from which to measure it.
 	PropagationTime float64 `json:"propagation_time_s,omitempty"`
@@ -69,8 +64,6 @@ func (s Settings) Validate() error {
 		{"the threshold", s.Threshold, 4, 1000},
 		{"the number of templates", float64(s.MaxTemplates), 1, 32},
 		{"the fewest pulses of a site", float64(s.MinPulses), 1, 1e6},
-		{"the charge factor at A", s.ChargeFactorA, 0.01, 100},
-		{"the charge factor at B", s.ChargeFactorB, 0.01, 100},
 		{"the propagation time in seconds", s.PropagationTime, 1e-9, 1e-3},
 		{"the calibrator's charge in pC", s.CalibratorPC, 0.1, 1e7},
 	} {
@@ -86,6 +79,5 @@ func (s Settings) withDefaults() Settings {
 	s.Threshold = cmp.Or(s.Threshold, 5)
 	s.MaxTemplates = cmp.Or(s.MaxTemplates, 8)
 	s.MinPulses = cmp.Or(s.MinPulses, 3)
-	s.ChargeFactorA, s.ChargeFactorB = cmp.Or(s.ChargeFactorA, 1), cmp.Or(s.ChargeFactorB, 1)
 	return s
 }

@@ -68,7 +68,6 @@ func describeSettings(s locate.Settings) string {
 		value  float64
 	}{
 		{"threshold %.3g σ", s.Threshold}, {"at most %.0f templates", float64(s.MaxTemplates)}, {"sites of %.0f pulses or more", float64(s.MinPulses)},
-		{"charge at A × %.2f", s.ChargeFactorA}, {"charge at B × %.2f", s.ChargeFactorB},
 		{"propagation time %.4f µs", s.PropagationTime * 1e6}, {"calibrator %.0f pC", s.CalibratorPC},
 	} {
 		if set.value != 0 {

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -125,4 +126,45 @@ func (c *calibratorFlag) read(in *input) (*analysis.Record, error) {
 	}
 	trace, err := in.trace(c.path)
 	return trace.Record(), err
+}
+
+// oneOf is a flag's value from a few words, typed in any letter case.
+type oneOf[T ~string] struct {
+	value *T
+	words []T
+}
+
+func (o oneOf[T]) Set(typed string) error {
+	i := slices.IndexFunc(o.words, func(w T) bool { return strings.EqualFold(string(w), strings.TrimSpace(typed)) })
+	if i < 0 {
+		return fmt.Errorf("choose %s", strings.ReplaceAll(o.Type(), "|", " or "))
+	}
+	*o.value = o.words[i]
+	return nil
+}
+
+func (o oneOf[T]) String() string { return string(*o.value) }
+
+func (o oneOf[T]) Type() string {
+	words := make([]string, len(o.words))
+	for i, w := range o.words {
+		words[i] = string(w)
+	}
+	return strings.Join(words, "|")
+}
+
+// addEndFlag adds --end, for a measurement made at one end of a circuit.
+func addEndFlag(command *cobra.Command, usage string) *analysis.End {
+	end := new(analysis.A)
+	command.Flags().Var(oneOf[analysis.End]{end, []analysis.End{analysis.A, analysis.B}}, "end", usage)
+	return end
+}
+
+// loadIfGiven returns nil when --circuit was left out.
+func (c *circuitFlag) loadIfGiven() (*analysis.Circuit, error) {
+	if !c.given() {
+		return nil, nil
+	}
+	circuit, err := c.load()
+	return &circuit, err
 }

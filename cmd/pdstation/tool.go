@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -44,9 +45,15 @@ func (j *job) warn(message string) {
 	}
 }
 
-// sheet returns a result's sheet with the job's warnings among its notes.
+// mostNamed bounds the arguments that a sheet names.
+const mostNamed = 10
+
+// sheet returns a result's sheet with the job's arguments and warnings.
 func (j *job) sheet(r result) figure.Sheet {
 	sheet := r.Sheet()
+	if len(j.args) > 0 { // in a report, nothing else says which file it was
+		sheet.Facts = append(slices.Clip(sheet.Facts), figure.Fact{Label: "Input", Value: strings.Join(j.args[:min(len(j.args), mostNamed)], ", ")})
+	}
 	for _, w := range j.warnings {
 		if !slices.Contains(sheet.Notes, w) {
 			sheet.Notes = append(slices.Clip(sheet.Notes), w)

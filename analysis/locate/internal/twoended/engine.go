@@ -24,7 +24,6 @@ type Options struct {
 	Threshold    float64
 	MaxTemplates int
 	Denoise      bool
-	ChargeFactor [2]float64
 	// Travel is a travel time measured elsewhere, for records without injected pulses.
 	Travel float64
 }
@@ -179,7 +178,7 @@ func (en *Engine) sensitivity() float64 {
 	if math.IsInf(worst, 0) {
 		return 0
 	}
-	return worst * max(en.ChargeFactor[0], en.ChargeFactor[1])
+	return worst
 }
 
 // Library returns an end's templates, or nil before the first capture.

@@ -174,7 +174,7 @@ func (p *pairing) describe(o option, l location) Pulse {
 			p.clipped, weight = true, weight*1e-6
 			pulse.Systematic = math.Hypot(pulse.Systematic, 0.15*l.width[e]*l.scale)
 		}
-		pulse.Charge, weights = pulse.Charge+weight*charge*p.ChargeFactor[e], weights+weight
+		pulse.Charge, weights = pulse.Charge+weight*charge, weights+weight
 	}
 	pulse.Charge, pulse.Sigma = pulse.Charge/weights, math.Sqrt(variance)*l.scale
 	stronger := 0

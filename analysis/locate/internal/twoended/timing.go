@@ -157,7 +157,7 @@ type background struct {
 
 func (p *pairing) trace(l location, stronger int) *Trace {
 	const quiet = 2e-6
-	t := &Trace{unit: l.charge[stronger] / p.ChargeFactor[stronger], width: l.width[stronger], stronger: stronger, base: p.base, timing: p.timing}
+	t := &Trace{unit: l.charge[stronger], width: l.width[stronger], stronger: stronger, base: p.base, timing: p.timing}
 	for e := range p.ends {
 		end := &p.ends[e]
 		t.Arrival[e] = p.seen[e].time + l.match[e].late
