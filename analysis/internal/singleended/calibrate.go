@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pdstation/pdstation/analysis/internal/fit"
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -15,6 +13,9 @@ const (
 	velocityRange = 0.2
 	// decisiveCost is the margin by which the best velocity must beat any other.
 	decisiveCost = 25
+	// A discharge that the model fits no better than fairMisfit is fitted again.
+	// Beyond poorMisfit it has taught nothing that can be trusted.
+	fairMisfit, poorMisfit = 0.12, 0.15
 )
 
 // calibration is what is known of a route.
@@ -28,6 +29,8 @@ type calibration struct {
 	misfit float64
 	// contested is set when the reference was a discharge that fits two places.
 	contested bool
+	// spread is the share by which the velocity differs in fits that are nearly as good.
+	spread float64
 	// size is how much larger a known source looked than it is; zero when none was known.
 	size float64
 }
@@ -45,21 +48,27 @@ func byCost(a, b guess) int { return cmp.Compare(a.cost, b.cost) }
 // is fitted to the first pulse, then the echo is looked for at every velocity,
 // and then the likeliest few are fitted in full.
 func (t *trial) calibrate() calibration {
-	var starts []guess
-	for _, near := range t.nearEnds() {
-		starts = append(starts, t.findEchoes(near)...)
+	found := t.search(t.nearEnds())
+	if t.references[0].source == discharge && t.coupled && t.misfit(found[0].knobs) > fairMisfit {
+		// The echoes were sought before the pulse's shape was known, and one may
+		// have been met half a cycle out.
+		found = append(found, t.search(t.resistances(found[0].knobs))...)
+		slices.SortStableFunc(found, byCost)
 	}
-	for i := range starts {
-		starts[i] = t.descend(starts[i].knobs, t.everyKnob(), t.n, 5)
+	best := found[0]
+	// What the model cannot fit could as well have favoured another guess.
+	margin := decisiveCost * (1 + square(t.misfit(best.knobs)/fairMisfit))
+	var contested bool
+	var spread float64
+	for _, g := range found {
+		switch {
+		case g.cost > best.cost+margin || t.references[0].source != discharge:
+		case t.elsewhere(g, best):
+			contested = true
+		default:
+			spread = max(spread, math.Abs(t.travelTime(g.knobs, 0)/t.travelTime(best.knobs, 0)-1))
+		}
 	}
-	slices.SortStableFunc(starts, byCost)
-	starts = t.finalists(starts)
-	for i := range starts {
-		starts[i] = t.descend(starts[i].knobs, t.everyKnob(), t.n, 20)
-	}
-	slices.SortStableFunc(starts, byCost)
-	best := starts[0]
-	contested := slices.ContainsFunc(starts, func(g guess) bool { return t.elsewhere(g, best) && g.cost < best.cost+decisiveCost })
 
 	// The velocity has been measured only if no other comes near that fit.
 	others := slices.DeleteFunc(t.everyKnob(), func(k knob) bool { return k == t.speed })
@@ -76,8 +85,38 @@ func (t *trial) calibrate() calibration {
 	}
 	c := t.conclude(best)
 	// A pulse and echoes a round trip apart come from either end alike.
-	c.contested = contested || best.knobs[t.place()] > 0.98
+	c.contested, c.spread = contested || best.knobs[t.place()] > 0.98, spread
 	return c
+}
+
+// search returns the best fits that some near ends lead to, the lowest cost first.
+func (t *trial) search(nearEnds []knobs) []guess {
+	var found []guess
+	for _, near := range nearEnds {
+		found = append(found, t.findEchoes(near)...)
+	}
+	improve := func(free []knob, iterations int) {
+		for i := range found {
+			found[i] = t.descend(found[i].knobs, free, t.n, iterations)
+		}
+		slices.SortStableFunc(found, byCost)
+	}
+	free := t.everyKnob()
+	if t.references[0].source == injector && !t.coupled {
+		free = free[len(t.local):] // the first pulse has all but settled these
+	}
+	improve(free, 4)
+	found = t.finalists(found)
+	improve(t.everyKnob(), 20)
+	return found
+}
+
+// excess returns the part of a guess's cost that noise does not account for.
+func (t *trial) excess(g guess) float64 {
+	for _, ref := range t.references {
+		g.cost -= 0.9 * bandNoise * float64(len(ref.samples)) // the cost discounts large misfits
+	}
+	return max(g.cost, 0)
 }
 
 // elsewhere reports whether two guesses put a reference's discharge far apart.
@@ -89,6 +128,10 @@ func (t *trial) elsewhere(a, b guess) bool {
 // put a discharge elsewhere.
 func (t *trial) finalists(sorted []guess) []guess {
 	n := min(len(sorted), 3)
+	// One that explains the echoes far worse than the best will not catch up.
+	for n > 1 && t.references[0].source != discharge && sorted[n-1].cost-sorted[0].cost > 4*decisiveCost+2*t.excess(sorted[0]) {
+		n--
+	}
 	rivals := slices.DeleteFunc(slices.Clone(sorted[n:]), func(g guess) bool { return !t.elsewhere(g, sorted[0]) })
 	return append(sorted[:n], rivals[:min(len(rivals), 2)]...)
 }
@@ -102,20 +145,26 @@ func (t *trial) follow(c calibration) calibration {
 }
 
 func (t *trial) conclude(best guess) calibration {
-	c := calibration{knobs: best.knobs, covariance: best.covariance, correction: t.correction(best.knobs)}
-	ref := t.references[0]
-	size := t.predict(best.knobs, 0, len(ref.samples))
-	if ref.source == calibrator && ref.size > 0 {
-		c.size = math.Abs(size) / ref.size
+	c := calibration{knobs: best.knobs, covariance: best.covariance, correction: t.correction(best.knobs), misfit: t.misfit(best.knobs)}
+	if ref := t.references[0]; ref.source == calibrator && ref.size > 0 {
+		c.size = math.Abs(t.predict(best.knobs, 0, len(ref.samples))) / ref.size
 	}
+	return c
+}
+
+// misfit returns the model's rms error on the first reference, as a share of the signal.
+func (t *trial) misfit(p knobs) float64 {
+	ref := t.references[0]
+	size := t.predict(p, 0, len(ref.samples))
 	var misfit, power float64
 	for i, v := range ref.samples {
-		if math.Abs(size*t.model[i]) > 4 {
+		// A discharge put in the wrong place leaves its true echo unexplained.
+		stray := ref.source == discharge && i > lead && float64(i-lead) < t.trip && math.Abs(v) > 3
+		if stray || math.Abs(size*t.model[i]) > 4 {
 			misfit, power = misfit+square(ref.weights[i])*(square(v-size*t.model[i])-bandNoise), power+square(ref.weights[i]*v)
 		}
 	}
-	c.misfit = math.Sqrt(max(misfit, 0) / max(power, 1))
-	return c
+	return math.Sqrt(max(misfit, 0) / max(power, 1))
 }
 
 func (t *trial) everyKnob() []knob {
@@ -132,7 +181,7 @@ func (t *trial) everyKnob() []knob {
 // early is how many samples of a reference the near end alone decides.
 func (t *trial) early() int {
 	if t.references[0].source == discharge {
-		return lead + 8 + int(t.trip/50)
+		return lead + 8 + int(min(max(t.trip/50, 12*t.references[0].width), t.trip/8))
 	}
 	return lead + int(min(0.6*t.trip, 120))
 }
@@ -174,7 +223,12 @@ func (t *trial) nearEnds() []knobs {
 	if !t.coupled {
 		return []knobs{best, found[1].knobs}
 	}
-	return []knobs{t.withResistance(best, 0.15), t.withResistance(best, 0.7), t.withResistance(best, 2.5)}
+	return t.resistances(best)
+}
+
+// resistances returns a coupler that inverts an echo, one that absorbs it, and one that returns it.
+func (t *trial) resistances(p knobs) []knobs {
+	return []knobs{t.withResistance(p, 0.15), t.withResistance(p, 0.7), t.withResistance(p, 2.5)}
 }
 
 // withResistance sets a coupler's resistance to a multiple of the cable's
@@ -205,7 +259,7 @@ func (t *trial) withVelocity(p knobs, speed float64) knobs {
 func (t *trial) findEchoes(near knobs) []guess {
 	t.anyLoss = true
 	defer func() { t.anyLoss = false }()
-	step := max(1, t.trip/600) / t.trip // on a long cable the echo is wide
+	step := max(1, t.trip/400, t.references[0].width) / t.trip // on a long cable the echo is wide
 	speeds := func(p knobs, count int) []guess {
 		found := t.sweep(-velocityRange, velocityRange, step, t.n, func(v float64) knobs { return t.withVelocity(p, v) })
 		return found[:min(len(found), count)]
@@ -228,63 +282,6 @@ func (t *trial) findEchoes(near knobs) []guess {
 	return found
 }
 
-func (t *trial) cost(p knobs, horizon int) float64 {
-	t.scratch = t.residuals(t.scratch[:0], p, horizon)
-	return floats.Dot(t.scratch, t.scratch)
-}
-
-// sweep returns the local minima along a line, the lowest first. There is always one.
-func (t *trial) sweep(from, to, step float64, horizon int, at func(v float64) knobs) []guess {
-	var line, minima []guess
-	for v := from; v <= to; v += step {
-		p := at(v)
-		line = append(line, guess{knobs: p, cost: t.cost(p, horizon)})
-	}
-	for i, g := range line {
-		if !(line[max(i-1, 0)].cost < g.cost || line[min(i+1, len(line)-1)].cost < g.cost) {
-			minima = append(minima, g)
-		}
-	}
-	slices.SortStableFunc(minima, byCost)
-	return minima
-}
-
-// descend fits the free knobs. The covariance is indexed as they are.
-func (t *trial) descend(start knobs, free []knob, horizon, iterations int) guess {
-	p := slices.Clone(start)
-	problem := fit.Problem{Size: len(t.residuals(nil, p, horizon)), Iterations: iterations, Tolerance: 1e-4}
-	for _, k := range free {
-		// The transform is in single precision, so derivatives need wide steps.
-		parameter := fit.Parameter{Start: p[k], Min: -60, Max: 60, Scale: 1e4}
-		switch {
-		case k == t.place():
-			parameter.Min, parameter.Max, parameter.Scale = 0, 1, 1e4/t.trip
-		case k < t.place():
-			parameter.Min, parameter.Max, parameter.Scale = -4*t.doubts[k], 4*t.doubts[k], 3e3
-			if t.doubts[k] <= velocityDoubt {
-				parameter.Scale = 1e4 / t.trip
-			}
-		}
-		parameter.Start = min(max(parameter.Start, parameter.Min), parameter.Max)
-		problem.Parameters = append(problem.Parameters, parameter)
-	}
-	set := func(x []float64) {
-		for i, k := range free {
-			p[k] = x[i]
-		}
-	}
-	problem.Residuals = func(dst, x []float64) {
-		set(x)
-		t.residuals(dst[:0], p, horizon)
-	}
-	result, err := fit.Solve(problem)
-	if err != nil {
-		return guess{knobs: start, cost: math.Inf(1)}
-	}
-	set(result.X)
-	return guess{p, result.Cost, result.Covariance}
-}
-
 // velocityError returns the σ in metres that the velocities give a position,
 // which is measured back from the far end.
 func (r *route) velocityError(c calibration, position float64) float64 {
@@ -298,5 +295,5 @@ func (r *route) velocityError(c calibration, position float64) float64 {
 			slope.SetVec(int(k), slope.AtVec(int(k))+beyond)
 		}
 	}
-	return math.Sqrt(max(mat.Inner(slope, c.covariance, slope), 0))
+	return math.Hypot(math.Sqrt(max(mat.Inner(slope, c.covariance, slope), 0)), c.spread*(r.length-position)/2)
 }

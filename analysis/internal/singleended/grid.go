@@ -194,6 +194,24 @@ func scaled(v complex128, by float64) complex128 { return complex(real(v)*by, im
 // quotient is a/b without the guards against overflow, which triple its cost.
 func quotient(a, b complex128) complex128 { return scaled(a*cmplx.Conj(b), 1/squared(b)) }
 
+// exponential gives exp(x) for a series of x that is nearly evenly spaced, as a
+// cable's γ is from bin to bin, for a few products each.
+type exponential struct{ x, step, value, growth complex128 }
+
+func newExponential() exponential { return exponential{value: 1, growth: 1} }
+
+func (e *exponential) next(x complex128) complex128 {
+	step := x - e.x
+	if d := step - e.step; squared(d) < 1e-8 {
+		e.growth *= 1 + d*(1+d*(0.5+scaled(d, 1.0/6)))
+		e.value *= e.growth
+	} else {
+		e.growth, e.value = cmplx.Exp(step), cmplx.Exp(x)
+	}
+	e.x, e.step = x, step
+	return e.value
+}
+
 // smoothRatio returns a/b averaged over reach bins to either side. It falls to
 // zero where b is weak against its own mean.
 func smoothRatio(a, b spectrum, reach int) spectrum {

@@ -16,8 +16,6 @@ const (
 	zoneMismatch = 0.003
 	maxZones     = 28
 	maxCells     = 3000
-	// firstShare of the threshold is asked of a first pulse; its echoes may make up the rest.
-	firstShare = 0.8
 	// nanocoulomb is the charge of a pattern.
 	nanocoulomb = 1e-9
 )
@@ -124,8 +122,17 @@ func newPatterns(r *route, c calibration, ferrite int, gain spectrum, threshold 
 	}
 	p.addTemplates()
 	var err error
-	p.bank, err = filterbank.New(p.templates, noise.White(1, 1), filterbank.Options{Threshold: firstShare * threshold})
+	p.bank, err = filterbank.New(p.templates, noise.White(1, 1), filterbank.Options{Threshold: r.firstShare() * threshold})
 	return p, err
+}
+
+// firstShare returns the part of the threshold that is asked of a first pulse.
+// Its echoes may make up the rest, and an isolated far end returns a whole one.
+func (r *route) firstShare() float64 {
+	if r.isolated {
+		return 0.68
+	}
+	return 0.8
 }
 
 // drift describes how a wave changes as it travels a metre further: the samples

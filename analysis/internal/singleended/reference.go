@@ -28,6 +28,8 @@ type reference struct {
 	// samples hold the first pulse near index lead.
 	samples []float64
 	weights []float64
+	// width is one over that pulse's rms bandwidth, in samples.
+	width float64
 	// drive turns the sensor's answer into the spectrum of samples.
 	drive spectrum
 }
@@ -42,6 +44,8 @@ func newReference(g *grid, y []float64, first int, gain spectrum, pulse *analysi
 			ref.drive[k] *= network.PulseSpectrum(*pulse, g.frequency(k))
 		}
 	}
+	x := window(ref.samples, lead-16, 64)
+	ref.width = floats.Norm(x, 2) / (floats.Distance(x[1:], x[:len(x)-1], 2) + 1)
 	// No model is good to better than a few per cent of the signal nearby.
 	peak := floats.Norm(ref.samples, math.Inf(1))
 	ref.weights = make([]float64, len(ref.samples))

@@ -22,6 +22,9 @@ type match struct {
 	merged bool
 }
 
+// faint reports whether the echo is under 4σ, so that a fit may be a cycle out.
+func (m match) faint() bool { return m.sigma >= m.resolution/4 }
+
 // render leaves in the scratch the pattern of a match for one nanocoulomb, and
 // its derivatives by position and by time. Unless echo and first pulse are
 // merged, position is taken to move the echo alone.
@@ -117,6 +120,10 @@ func (p *patterns) candidates(y []float64, sv *survey, bonus func(position float
 		m := p.refine(y, sv, cell)
 		// Refining is worth a little; more than that is what overshoot took back.
 		m.score = min(m.score, 1.04*surveyed+4)
+		if m.faint() && !p.byShape(sv, &p.zones[p.zoneAt(cell)], m.position) {
+			// The gain is in the first pulse's shape, which the cells beside it would share.
+			m.score = min(m.score, surveyed+1)
+		}
 		found = append(found, m)
 		reach := int(2*m.resolution/p.cellSize()) + 1
 		for i := max(cell-reach, 0); i < min(cell+reach+1, len(left)); i++ {

@@ -2,7 +2,6 @@ package singleended
 
 import (
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
@@ -125,8 +124,8 @@ func (r *route) addSpan(start float64, s network.Span) {
 	r.spans = append(r.spans, &span{start: start, length: s.Length, cable: cable, crossing: part[complex128]{
 		knobs: cable.knobs,
 		build: func(p knobs) func(int, float64) complex128 {
-			lines := cable.at(p, r.grid)
-			return func(k int, _ float64) complex128 { return cmplx.Exp(scaled(lines[k].gamma, -s.Length)) }
+			lines, crossing := cable.at(p, r.grid), newExponential()
+			return func(k int, _ float64) complex128 { return crossing.next(scaled(lines[k].gamma, -s.Length)) }
 		},
 	}})
 }
@@ -145,12 +144,26 @@ func (r *route) cableType(m network.Medium) *cableType {
 			Impedance: m.Impedance * p.factor(impedance), Velocity: r.velocity(p, c),
 			SkinLoss: m.SkinLoss * p.factor(skin), DielectricLoss: m.DielectricLoss * p.factor(dielectric),
 		}
-		return func(_ int, f float64) line {
-			gamma, z := medium.Wave(f)
-			return line{gamma, z, quotient(1, z)}
-		}
+		return r.interpolated(medium)
 	}
 	return c
+}
+
+// interpolated returns a medium's line at each bin in rising order. It is exact
+// at frequencies 3% apart, and straight between them to a few parts in 100,000.
+func (g *grid) interpolated(m network.Medium) func(k int, f float64) line {
+	var below, above line
+	var from, to int
+	return func(k int, _ float64) line {
+		if k > to {
+			from, to, below = to, k+k/32, above
+			gamma, z := m.Wave(g.frequency(to))
+			above = line{gamma, z, quotient(1, z)}
+		}
+		share := float64(to-k) / float64(to-from)
+		between := func(a, b complex128) complex128 { return b + scaled(a-b, share) }
+		return line{between(below.gamma, above.gamma), between(below.impedance, above.impedance), between(below.admittance, above.admittance)}
+	}
 }
 
 func (r *route) velocity(p knobs, c *cableType) float64 {
@@ -235,11 +248,9 @@ func (r *route) discharge(direct, echo spectrum, a *answers, p knobs, position f
 	i := r.spanAt(position)
 	s, w := r.spans[i], a.spans[i]
 	lines, crossing := s.cable.at(p, r.grid), s.crossing.at(p, r.grid)
+	way := newExponential()
 	for k := 1; k < r.bins; k++ {
-		there := complex(1, 0)
-		if position != s.start {
-			there = cmplx.Exp(scaled(lines[k].gamma, s.start-position))
-		}
+		there := way.next(scaled(lines[k].gamma, s.start-position))
 		direct[k], echo[k] = w.direct[k]*there, w.echo[k]*quotient(crossing[k], there)
 	}
 }

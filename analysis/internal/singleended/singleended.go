@@ -11,7 +11,6 @@ package singleended
 import (
 	"cmp"
 	"errors"
-	"math"
 	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
@@ -112,7 +111,7 @@ func (a *Analyser) Add(r *analysis.Record) ([]Pulse, error) {
 	placed := a.sites.place(p, events)
 	var pulses []Pulse
 	for _, e := range events {
-		if at, ok := placed[e]; ok {
+		if at, ok := placed[e]; ok && a.trusts(e, at) {
 			pulses = append(pulses, a.report(e, at))
 		} else if e.isForeign {
 			a.foreign++
@@ -131,57 +130,4 @@ func (a *Analyser) patternsFor(state int) (*patterns, error) {
 		a.patterns[state] = p
 	}
 	return a.patterns[state], nil
-}
-
-func (a *Analyser) report(e *event, at placing) Pulse {
-	r := a.route
-	// A model that is wrong in shape moves an echo by a share of its width. Where
-	// the echo merges with the first pulse, only their joint width is measured.
-	shape := at.resolution * (0.25 + 2*a.calibration.misfit)
-	if left := r.length - at.position; left < 2*at.resolution {
-		shape += 0.4 * (2*at.resolution - left)
-	}
-	if a.taughtBy == discharge {
-		shape += 0.005 * r.length
-	}
-	pulse := Pulse{
-		Time:       e.stretch.offset + (float64(e.start())+at.arrival)*r.step(),
-		Position:   at.position,
-		Sigma:      at.sigma,
-		Systematic: math.Hypot(shape, 2*math.Hypot(at.borrowed, r.velocityError(a.calibration, at.position))),
-		Charge:     at.charge * nanocoulomb / cmp.Or(a.calibration.size, 1),
-		SNR:        e.SNR,
-		Ambiguous:  at.ambiguous || a.calibration.contested,
-	}
-	if a.end == analysis.B {
-		pulse.Position = r.length - at.position
-	}
-	return pulse
-}
-
-// PropagationTime returns the cables' phase delay at 1 MHz from end to end, and
-// whether an echo measured it. If none did, it is the one that it started from.
-func (a *Analyser) PropagationTime() (seconds float64, measured bool) {
-	if a.calibration.covariance == nil {
-		return a.circuit.Delay(a.circuit.Length()), false
-	}
-	return a.route.travelTime(a.calibration.knobs, 0), true
-}
-
-// Reason says why most of the pulses heard so far could not be located, or is
-// empty if they could.
-func (a *Analyser) Reason() string {
-	_, measured := a.PropagationTime()
-	switch lost := a.heard - a.foreign - a.located; {
-	case lost < 3 || lost <= a.located:
-		return ""
-	case a.problem != nil:
-		return a.problem.Error()
-	case !measured && (a.taughtBy == nothing || a.taughtBy == discharge):
-		return "pulses were heard, but no echo from the far end places them: record a calibrator's pulse, or measure at both ends"
-	case !measured:
-		return "the far end returns no echo that can be heard: switch a ferrite there, or measure at both ends"
-	default:
-		return "pulses were heard, but their echoes are too faint or do not fit the circuit: check its ends and joints, or measure at both ends"
-	}
 }

@@ -69,13 +69,35 @@ func TestShafiqsCable(t *testing.T) {
 		}
 		return f.Channels[0].Record()
 	}
-	a := New(circuit, analysis.A, Options{})
+	a, record := New(circuit, analysis.A, Options{}), read("a.csv.gz")
 	if err := a.Calibrate(read("calibrator.csv.gz")); err != nil {
 		t.Fatal(err)
 	}
-	expect(t, add(t, a, read("a.csv.gz")), 199.3, map[float64]int{2.4: 12, 27.8: 12})
+	expect(t, add(t, a, record), 199.3, map[float64]int{2.4: 12, 27.8: 12})
 	if travel, measured := a.PropagationTime(); !measured || math.Abs(travel/1.1421e-6-1) > 0.01 {
 		t.Errorf("propagation time %g s, measured %t", travel, measured)
+	}
+
+	// Without the calibrator, a fit with the round trip half a cycle out is a near miss.
+	a = New(circuit, analysis.A, Options{})
+	pulses := add(t, a, record)
+	for _, p := range pulses {
+		nearEnd := p.Position < 15
+		if want := map[bool]float64{true: 2.4, false: 27.8}[nearEnd]; math.Abs(p.Position-want) > p.Systematic || p.Ambiguous != nearEnd {
+			t.Errorf("uncalibrated: %.1f ± %.1f m, ambiguous: %t", p.Position, p.Systematic, p.Ambiguous)
+		}
+	}
+	if len(pulses) != 24 {
+		t.Errorf("uncalibrated: %d pulses", len(pulses))
+	}
+	a.calibration.misfit = 1.1 * poorMisfit
+	for range 2 {
+		if pulses := add(t, a, record); len(pulses) > 0 {
+			t.Errorf("a model that does not fit placed %d pulses", len(pulses))
+		}
+	}
+	if _, measured := a.PropagationTime(); measured || !strings.Contains(a.Reason(), "calibrator") {
+		t.Errorf("a model that does not fit: measured %t, reason %q", measured, a.Reason())
 	}
 }
 
@@ -152,12 +174,14 @@ func TestFromEndBWithTrainsInterleavedOrInWindows(t *testing.T) {
 	// A round trip is 1212 samples, so each pulse falls among the last one's later echoes.
 	expect(t, add(t, a, d.record(1300, 1e-9, 300, 1500)), d.length, map[float64]int{1700: 8, 500: 8})
 	// Closer still, pulses pass for echoes. Some are lost, but none may stray.
-	for _, p := range add(t, d.calibrated(t, analysis.B), d.record(700, 1e-9, 300, 1500)) {
+	a.sites = sites{}
+	for _, p := range add(t, a, d.record(700, 1e-9, 300, 1500)) {
 		if min(math.Abs(p.Position-1700), math.Abs(p.Position-500)) > 10 {
 			t.Errorf("a pulse at %.0f m", p.Position)
 		}
 	}
 
+	a.sites = sites{}
 	r := d.record(5000, 1e-9, 800)
 	whole := r.Windows[0].Volts
 	r.Windows = []analysis.Window{{Volts: whole[:4500], Noise: true}}

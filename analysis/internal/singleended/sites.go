@@ -81,7 +81,7 @@ func (e *event) temper() float64 { return 1 + e.echoMisfit/(2*decisiveScore) }
 // isSure reports whether an event's own echoes leave one place for it, or that
 // place and its mirror image.
 func (p *patterns) isSure(e *event) (sure, ambiguous bool) {
-	if e.doubtful || e.mayBeEcho || e.best.sigma > 0.01*p.length {
+	if e.doubtful || e.mayBeEcho || e.best.sigma > 0.01*p.length || e.best.faint() && !e.best.merged {
 		return false, false
 	}
 	reach, bar := 2*e.best.resolution+4*e.best.sigma, e.best.score-decisiveScore*e.temper()
@@ -178,7 +178,7 @@ func (s *sites) assign(p *patterns, u unsure) (placing, bool) {
 		return placing{}, false
 	}
 	for _, m := range u.matches {
-		if math.Abs(m.position-best.position) < best.reach && m.sigma < m.resolution/4 {
+		if math.Abs(m.position-best.position) < best.reach && !m.faint() {
 			return placing{match: m}, true
 		}
 	}

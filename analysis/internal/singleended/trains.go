@@ -181,7 +181,7 @@ func (s *separator) standsOut(e *event) bool {
 	t := s.templates[e.Template]
 	from := int(math.Round(e.Time - t.Origin))
 	left := math.Abs(floats.Dot(window(s.stretch.samples, from, len(t.Samples)), t.Samples))
-	return left > 0.85*firstShare*s.threshold+echoLeftover*s.beside(e)+s.shadow[min(max(int(e.Time), 0), len(s.shadow)-1)]
+	return left > 0.85*s.firstShare()*s.threshold+echoLeftover*s.beside(e)+s.shadow[min(max(int(e.Time), 0), len(s.shadow)-1)]
 }
 
 // beside returns the strength of the other trains at an event's first pulse.
