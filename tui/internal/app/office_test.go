@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -164,6 +165,27 @@ func TestASessionThatAToolWroteIsOneKeyAway(t *testing.T) {
 	term := launch(t, Config{Tools: []screen.Tool{tool}})
 	term.press("6", enter, "scope.pds", enter).see("r replays scope.pds")
 	term.press("r").see("Feeder 7", "REPLAY")
+	term.quit("q")
+}
+
+func TestADamagedSessionSaysSo(t *testing.T) {
+	inEmptyFolder(t)
+	circuit, err := profiles.Load("feeder")
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, err := session.Open("whole.pds", circuit)
+	random := rand.New(rand.NewPCG(1, 2))
+	for i := 0; i < 40 && err == nil; i++ {
+		err = s.AddNote(fmt.Sprint(random.Perm(900))) // long even when compressed
+	}
+	if err != nil || s.Close() != nil {
+		t.Fatal("cannot make the session:", err)
+	}
+	whole := read(t, "whole.pds")
+	write(t, "cut.pds", whole[:len(whole)*2/3])
+	term := launch(t, Config{Request: desk.Request{Session: "cut.pds", Replay: true}})
+	term.see("cut.pds is damaged", "merge")
 	term.quit("q")
 }
 

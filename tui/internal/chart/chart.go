@@ -53,7 +53,9 @@ func Draw(a draw.Area, p figure.Plot, o Options) {
 	}
 	titleRows := 1
 	legend := legend(a.Theme, p, o)
-	if a.H >= 9 && a.Width(p.Title)+a.Width(caption(p.Y.Label, p.Y.Unit))+a.LineWidth(legend...)+4 > a.W {
+	// A low chart gives the legend a row of its own only if all of it then shows.
+	if (a.H >= 12 || a.H >= 9 && a.LineWidth(legend...) <= a.W) &&
+		a.Width(p.Title)+a.Width(caption(p.Y.Label, p.Y.Unit))+a.LineWidth(legend...)+4 > a.W {
 		titleRows = 2
 	}
 	rows := a.H - titleRows - axisRows
