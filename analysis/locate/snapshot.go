@@ -94,7 +94,7 @@ func (l *Locator) explain(r *Result) {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("%d of %d captures were left out; in the latest of them, %s.", l.skipped, l.captures, l.trouble))
 	}
 	if single != "" && r.Reason == "" {
-		r.Warnings = append(r.Warnings, "Most pulses could not be located: "+single+".")
+		r.Warnings = append(r.Warnings, "Many pulses could not be located: "+single+".")
 	}
 	if r.SingleEnded && l.settings.Method != Model {
 		r.Method = Model

@@ -69,12 +69,12 @@ func (a *Analyser) PropagationTime() (seconds float64, measured bool) {
 	return a.route.travelTime(a.calibration.knobs, 0), true
 }
 
-// Reason says why most of the pulses heard so far could not be located, or is
+// Reason says why over a third of the pulses from the cable could not be located, or is
 // empty if they could.
 func (a *Analyser) Reason() string {
 	_, measured := a.PropagationTime()
 	switch lost := a.heard - a.foreign - a.located; {
-	case lost < 3 || lost <= a.located:
+	case lost < 3 || 2*lost <= a.located:
 		return ""
 	case a.problem != nil:
 		return a.problem.Error()
