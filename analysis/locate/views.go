@@ -30,6 +30,9 @@ func (r Result) ChargeMap() figure.Plot {
 		Title: "Charge against position", X: r.positionAxis(), Y: chargeAxis,
 		Series: r.scatter(func(p Pulse) (x, y float64) { return p.Position, p.ChargePC * picocoulomb }),
 	}
+	for _, p := range r.Pulses { // from zero, so that heights compare
+		plot.Y.Max = max(plot.Y.Max, 1.05*p.ChargePC*picocoulomb)
+	}
 	for _, m := range r.circuit.Landmarks() {
 		plot.Marks = append(plot.Marks, figure.Mark{X: m.Position, Label: m.Name})
 	}
