@@ -1,3 +1,7 @@
+// The race detector allocates by itself, which spoils these counts.
+
+//go:build !race
+
 package files
 
 import (
