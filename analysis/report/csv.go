@@ -56,6 +56,9 @@ func (r Report) rows() []row {
 	}
 	for _, c := range r.Checks {
 		remarks := c.Summary
+		if c.Cause != "" {
+			remarks += ". " + c.Cause
+		}
 		if c.Remedy != "" {
 			remarks += " Remedy: " + c.Remedy
 		}
