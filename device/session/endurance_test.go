@@ -34,6 +34,7 @@ func TestTenThousandRecordsInFlatMemory(t *testing.T) {
 		if len(heap) == 0 && state.Position > records/3 || state.Position == records {
 			var stats runtime.MemStats
 			runtime.GC()
+			runtime.GC() // pooled buffers outlive one collection
 			runtime.ReadMemStats(&stats)
 			heap = append(heap, stats.HeapAlloc)
 		}
