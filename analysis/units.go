@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/pdstation/pdstation/analysis/internal/guard"
 )
 
 // Units are the instruments at the two ends. An end without one is nil.
@@ -67,8 +69,12 @@ func (u Units) Capture(ctx context.Context, a, b Acquisition) (Capture, error) {
 		if p.request.Role == "" {
 			continue
 		}
-		group.Go(func() (err error) {
-			if *p.record, err = u.At(p.end).Collect(ctx); err != nil {
+		collect := func() (err error) {
+			*p.record, err = u.At(p.end).Collect(ctx)
+			return err
+		}
+		group.Go(func() error {
+			if err := guard.Call(collect); err != nil {
 				return fmt.Errorf("unit %s: %w", p.end, err)
 			}
 			return nil

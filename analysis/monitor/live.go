@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/internal/guard"
 	"github.com/pdstation/pdstation/analysis/locate"
 )
 
@@ -60,7 +61,9 @@ func Live(ctx context.Context, circuit analysis.Circuit, units analysis.Units, r
 	arrivals := make(chan arrival)
 	go func() {
 		defer close(arrivals)
-		acquire(ctx, chosen, arrivals)
+		if err := guard.Call(func() error { acquire(ctx, chosen, arrivals); return nil }); err != nil {
+			arrivals <- arrival{err: err}
+		}
 	}()
 	for {
 		select {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/internal/guard"
 	"github.com/pdstation/pdstation/analysis/locate"
 )
 
@@ -53,9 +54,12 @@ type loaded struct {
 	err error
 }
 
-func load(captures Captures, i int) loaded {
-	c, err := captures.Capture(i)
-	return loaded{c, err}
+func load(captures Captures, i int) (l loaded) {
+	l.err = guard.Call(func() (err error) {
+		l.Capture, err = captures.Capture(i)
+		return err
+	})
+	return l
 }
 
 // pass is an analysis of a recording from its start.

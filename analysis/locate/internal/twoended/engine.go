@@ -12,6 +12,7 @@ import (
 	"sync"
 
 	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/internal/guard"
 	"github.com/pdstation/pdstation/analysis/locate/internal/channel"
 	"github.com/pdstation/pdstation/analysis/locate/internal/shapes"
 	"github.com/pdstation/pdstation/analysis/locate/internal/wave"
@@ -156,8 +157,9 @@ const weakerShare = 0.8
 func (en *Engine) eachEnd(work func(*end) error) error {
 	var errs [2]error
 	var wg sync.WaitGroup
-	wg.Go(func() { errs[1] = work(&en.ends[1]) })
-	errs[0] = work(&en.ends[0])
+	for e := range errs {
+		wg.Go(func() { errs[e] = guard.Call(func() error { return work(&en.ends[e]) }) })
+	}
 	wg.Wait()
 	for e, err := range errs {
 		if err != nil {
