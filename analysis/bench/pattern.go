@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pdstation/pdstation/analysis"
+	"github.com/pdstation/pdstation/analysis/internal/series"
 	"github.com/pdstation/pdstation/analysis/network"
 	"github.com/pdstation/pdstation/analysis/si"
 )
@@ -105,7 +106,7 @@ func (r response) pattern(lead float64, widths []float64, seen *shot) (best shot
 		samples := network.Waveform(n, interval, func(f float64) complex128 {
 			if transfer[bin(f)] == 0 {
 				// Rounding the edges keeps the band limit from ringing.
-				transfer[bin(f)] = r.transfer(f, lead) * turned(f*before) * complex(math.Exp(-16*f*f*interval*interval), 0)
+				transfer[bin(f)] = r.transfer(f, lead) * series.Turn(-f*before) * complex(math.Exp(-16*f*f*interval*interval), 0)
 			}
 			return transfer[bin(f)] * network.PulseSpectrum(analysis.Injection{Volts: 1, Width: w}, f)
 		})
@@ -129,16 +130,10 @@ func (r response) pattern(lead float64, widths []float64, seen *shot) (best shot
 	return best, width, nil
 }
 
-// turned is the factor of a delay of the given number of cycles.
-func turned(cycles float64) complex128 {
-	sin, cos := math.Sincos(2 * math.Pi * cycles)
-	return complex(cos, -sin)
-}
-
 // transfer returns the recorded volts per volt of the source.
 func (r response) transfer(f, lead float64) complex128 {
 	if r.direct {
-		return (1 + reflection(r.impedance(f), 50)*turned(f*lead)) / 2
+		return (1 + reflection(r.impedance(f), 50)*series.Turn(-f*lead)) / 2
 	}
 	return r.single.A.Gain(f) / r.impedance(f)
 }

@@ -10,11 +10,11 @@ import (
 	"fmt"
 	"os"
 	"runtime"
-	"strings"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/pdstation/pdstation/analysis/locate"
+	"github.com/pdstation/pdstation/cmd/internal/manual"
 )
 
 func main() {
@@ -58,7 +58,7 @@ func run(circuits int, first uint64, methods []locate.Method, page string) error
 	report, met := summarise(trials, methods)
 	fmt.Print(report)
 	if page != "" {
-		if err := rewrite(page, report); err != nil {
+		if err := manual.Rewrite(page, "accuracy", report); err != nil {
 			return err
 		}
 	}
@@ -66,19 +66,4 @@ func run(circuits int, first uint64, methods []locate.Method, page string) error
 		return errors.New("short of the targets: 99% of sites within 0.25% or 2 m, 95% within their interval, a third of a plain threshold's charge, and no false site")
 	}
 	return nil
-}
-
-// rewrite replaces what lies between the page's two markers.
-func rewrite(page, report string) error {
-	const opening, closing = "<!-- accuracy -->\n", "<!-- end accuracy -->"
-	text, err := os.ReadFile(page)
-	if err != nil {
-		return err
-	}
-	before, rest, _ := strings.Cut(string(text), opening)
-	_, after, found := strings.Cut(rest, closing)
-	if !found {
-		return fmt.Errorf("%s lacks the markers %q and %q", page, opening, closing)
-	}
-	return os.WriteFile(page, []byte(before+opening+report+closing+after), 0o644)
 }

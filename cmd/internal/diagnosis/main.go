@@ -17,6 +17,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/pdstation/pdstation/analysis/figure"
+	"github.com/pdstation/pdstation/cmd/internal/manual"
 	"github.com/pdstation/pdstation/device/emulator"
 )
 
@@ -40,7 +41,7 @@ func run(circuits int, first uint64, only, page string) error {
 	report, met := summarise(trials)
 	fmt.Print(report)
 	if page != "" && only == "" {
-		err = rewrite(page, report)
+		err = manual.Rewrite(page, "diagnosis", report)
 	}
 	if err == nil && !met {
 		err = errors.New("short of 99% of faults diagnosed and 99% of sound installations passed")
@@ -105,19 +106,4 @@ func summarise(trials []trial) (string, bool) {
 		worst["earth-break"], count(func(t trial) bool { return t.covered }), count(func(t trial) bool { return t.scenario == "earth-break" }))
 	fmt.Fprintf(&out, "- Propagation times were within %.1f%% of the cables' true phase delay at 1 MHz.\n", worst["sound"])
 	return out.String(), 100*right >= 99*faults && 100*(failed+warned) <= sound
-}
-
-// rewrite replaces the part of a page between the two markers.
-func rewrite(page, report string) error {
-	const begin, end = "<!-- diagnosis -->\n", "<!-- /diagnosis -->"
-	text, err := os.ReadFile(page)
-	if err != nil {
-		return err
-	}
-	before, rest, opened := strings.Cut(string(text), begin)
-	_, after, closed := strings.Cut(rest, end)
-	if !opened || !closed {
-		return fmt.Errorf("%s lacks the markers %s and %s", page, strings.TrimSpace(begin), end)
-	}
-	return os.WriteFile(page, []byte(before+begin+report+end+after), 0o644)
 }

@@ -13,7 +13,7 @@ import (
 
 func TestOnlyTheTableIsRewritten(t *testing.T) {
 	page := filepath.Join(t.TempDir(), "page.md")
-	if err := os.WriteFile(page, []byte("above\n<!-- diagnosis -->\nstale\n<!-- /diagnosis -->\nbelow\n"), 0o644); err != nil {
+	if err := os.WriteFile(page, []byte("above\n<!-- diagnosis -->\nstale\n<!-- end -->\nbelow\n"), 0o644); err != nil {
 		t.Fatal(err)
 	}
 	if err := run(1, 1, "", page); err != nil {

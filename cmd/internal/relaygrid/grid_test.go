@@ -4,8 +4,6 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -176,18 +174,5 @@ func TestASampleOfTheEventGrid(t *testing.T) {
 		if s, err := c.sight(c.system.record(c.incident), watches[0], seeded()); err != nil || !s.right {
 			t.Errorf("%s %+v: %+v, %v", c.kind, c.incident, s, err)
 		}
-	}
-}
-
-func TestRewriteKeepsTheProse(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "page.md")
-	if err := os.WriteFile(path, []byte("a\n<!-- relaygrid x -->\nold\n<!-- end -->\nb\n"), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	if rewrite(path, "y", "new\n") == nil || rewrite(path, "x", "new\n") != nil {
-		t.Error("only the marked table can be rewritten")
-	}
-	if data, _ := os.ReadFile(path); string(data) != "a\n<!-- relaygrid x -->\nnew\n<!-- end -->\nb\n" {
-		t.Errorf("%q", data)
 	}
 }

@@ -10,11 +10,11 @@ import (
 	"fmt"
 	"log"
 	"math/rand/v2"
-	"os"
 	"runtime"
-	"strings"
 
 	"golang.org/x/sync/errgroup"
+
+	"github.com/pdstation/pdstation/cmd/internal/manual"
 )
 
 const (
@@ -49,7 +49,7 @@ func main() {
 	for _, t := range tables {
 		table, err := t.make(rand.New(rand.NewPCG(o.seed, 0)), o)
 		if err == nil && o == (options{defaultSeed, 1}) {
-			err = rewrite(page, t.name, table)
+			err = manual.Rewrite(page, t.name, table)
 		}
 		fmt.Println(table)
 		if err != nil {
@@ -70,19 +70,4 @@ func runAll[C, R any](cases []C, o options, run func(C, *rand.Rand) (R, error)) 
 		})
 	}
 	return results, group.Wait()
-}
-
-// rewrite replaces what stands between a table's two markers in a page.
-func rewrite(path, name, table string) error {
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return fmt.Errorf("%w; run this from the project's root", err)
-	}
-	begin, end := "<!-- relaygrid "+name+" -->\n", "<!-- end -->"
-	before, rest, opened := strings.Cut(string(data), begin)
-	_, after, closed := strings.Cut(rest, end)
-	if !opened || !closed {
-		return fmt.Errorf("%s lacks the markers %q and %q", path, begin, end)
-	}
-	return os.WriteFile(path, []byte(before+begin+table+end+after), 0o644)
 }

@@ -3,6 +3,7 @@ package locator
 import (
 	"math"
 
+	"github.com/pdstation/pdstation/analysis/internal/series"
 	"github.com/pdstation/pdstation/analysis/relay/internal/wave"
 )
 
@@ -58,7 +59,7 @@ func FindEcho(r *wave.Record, from, to int, surge, roundTrip float64) (Echo, boo
 	if sizes[k] < max(6*noise, 0.05*sizes[front]) || sizes[k] < max(sizes[k-1], sizes[k+1]) {
 		return echo, false
 	}
-	echo.Delay = (vertex(sizes, k) - vertex(sizes, front)) * r.Interval
+	echo.Delay = (float64(k-front) + series.Vertex(sizes, k) - series.Vertex(sizes, front)) * r.Interval
 	echo.Blur = max(float64(after-front)/2, 1) * r.Interval
 	// A fault inverts what the busbar sent back; a transformer at the far end keeps the front's sign.
 	echo.FromFault = arriving[k]*leaving[front] < 0 && sizes[k] < 1.2*math.Abs(leaving[front])
@@ -97,13 +98,4 @@ func extreme(x []float64, from, to int) int {
 		}
 	}
 	return best
-}
-
-// vertex refines a peak's place by a parabola.
-func vertex(x []float64, k int) float64 {
-	curvature := x[k-1] - 2*x[k] + x[k+1]
-	if curvature >= 0 {
-		return float64(k)
-	}
-	return float64(k) + (x[k-1]-x[k+1])/(2*curvature)
 }
