@@ -63,6 +63,8 @@ func (l *Locator) site(s sites.Site, listed []float64) Site {
 	}
 	site.AtNearest = math.Abs(site.Nearest.Position-s.Position) <= s.Uncertainty
 	switch length := l.circuit.Length(); {
+	case l.paired == 0 && l.lastSingle.Unguarded():
+		site.Note = "without a calibrator's or an injected pulse, pulses from outside the cable can pass for a site; record one, or measure at both ends, before digging"
 	case s.Mirrored:
 		site.Note = fmt.Sprintf("its echoes would also fit a site at %s; measure from the other end, or from both, to decide", metres(length-s.Position))
 	case s.Uncertainty > max(0.01*length, 5):
@@ -95,6 +97,9 @@ func (l *Locator) explain(r *Result) {
 	}
 	if single != "" && r.Reason == "" {
 		r.Warnings = append(r.Warnings, "Many pulses could not be located: "+single+".")
+	}
+	if r.SingleEnded && l.lastSingle.CalibratorDropped() {
+		r.Warnings = append(r.Warnings, "The calibrator's echo from the far end is lost in the noise, so its record was not used. Record it again with a larger charge.")
 	}
 	if r.SingleEnded && l.settings.Method != Model {
 		r.Method = Model

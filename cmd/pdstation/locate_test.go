@@ -78,3 +78,15 @@ func TestLocateSaysWhatIsWrong(t *testing.T) {
 		}
 	}
 }
+
+func TestOneEndOfALiveCableWithoutAReference(t *testing.T) {
+	got := printed[locate.Result](shellIn(t, "testdata/cases/two-ended-mixed"), 0, "locate --circuit circuit.toml a.csv.gz")
+	if len(got.Sites) != 2 {
+		t.Fatalf("sites %+v", got.Sites)
+	}
+	for i, want := range []float64{305, 994} {
+		if site := got.Sites[i]; math.Abs(site.Position-want) > site.Uncertainty || !strings.Contains(site.Note, "from outside the cable") {
+			t.Errorf("got %+v, want %g m with a doubt", site, want)
+		}
+	}
+}

@@ -49,7 +49,7 @@ func byCost(a, b guess) int { return cmp.Compare(a.cost, b.cost) }
 // and then the likeliest few are fitted in full.
 func (t *trial) calibrate() calibration {
 	found := t.search(t.nearEnds())
-	if t.references[0].source == discharge && t.coupled && t.misfit(found[0].knobs) > fairMisfit {
+	if t.references[0].source == discharge && t.coupled && t.misfit(found[0].knobs, 0) > fairMisfit {
 		// The echoes were sought before the pulse's shape was known, and one may
 		// have been met half a cycle out.
 		found = append(found, t.search(t.resistances(found[0].knobs))...)
@@ -57,7 +57,7 @@ func (t *trial) calibrate() calibration {
 	}
 	best := found[0]
 	// What the model cannot fit could as well have favoured another guess.
-	margin := decisiveCost * (1 + square(t.misfit(best.knobs)/fairMisfit))
+	margin := decisiveCost * (1 + square(t.misfit(best.knobs, 0)/fairMisfit))
 	var contested bool
 	var spread float64
 	for _, g := range found {
@@ -140,22 +140,22 @@ func (t *trial) finalists(sorted []guess) []guess {
 func (t *trial) follow(c calibration) calibration {
 	p := make(knobs, t.timing(len(t.references)))
 	copy(p, c.knobs[:t.place()])
-	t.align(p)
+	t.align(p, 0)
 	return t.conclude(t.descend(p, t.everyKnob(), t.n, 8))
 }
 
 func (t *trial) conclude(best guess) calibration {
-	c := calibration{knobs: best.knobs, covariance: best.covariance, correction: t.correction(best.knobs), misfit: t.misfit(best.knobs)}
+	c := calibration{knobs: best.knobs, covariance: best.covariance, correction: t.correction(best.knobs), misfit: t.misfit(best.knobs, 0)}
 	if ref := t.references[0]; ref.source == calibrator && ref.size > 0 {
 		c.size = math.Abs(t.predict(best.knobs, 0, len(ref.samples))) / ref.size
 	}
 	return c
 }
 
-// misfit returns the model's rms error on the first reference, as a share of the signal.
-func (t *trial) misfit(p knobs) float64 {
-	ref := t.references[0]
-	size := t.predict(p, 0, len(ref.samples))
+// misfit returns the model's rms error on one reference, as a share of the signal.
+func (t *trial) misfit(p knobs, index int) float64 {
+	ref := t.references[index]
+	size := t.predict(p, index, len(ref.samples))
 	var misfit, power float64
 	for i, v := range ref.samples {
 		// A discharge put in the wrong place leaves its true echo unexplained.
@@ -172,24 +172,24 @@ func (t *trial) everyKnob() []knob {
 	for i := range t.references {
 		all = append(all, t.timing(i))
 	}
-	if t.references[0].source == discharge {
+	if t.references[len(t.references)-1].source == discharge {
 		all = append(all, t.place())
 	}
 	return all
 }
 
 // early is how many samples of a reference the near end alone decides.
-func (t *trial) early() int {
-	if t.references[0].source == discharge {
-		return lead + 8 + int(min(max(t.trip/50, 12*t.references[0].width), t.trip/8))
+func (t *trial) early(index int) int {
+	if ref := t.references[index]; ref.source == discharge {
+		return lead + 8 + int(min(max(t.trip/50, 12*ref.width), t.trip/8))
 	}
 	return lead + int(min(0.6*t.trip, 120))
 }
 
-// align times each reference's first pulse.
-func (t *trial) align(p knobs) {
-	for i := range t.references {
-		p[t.timing(i)] = t.sweep(-24, 8, 0.5, t.early(), func(v float64) knobs {
+// align times the first pulse of each reference from one on.
+func (t *trial) align(p knobs, from int) {
+	for i := from; i < len(t.references); i++ {
+		p[t.timing(i)] = t.sweep(-24, 8, 0.5, t.early(i), func(v float64) knobs {
 			moved := slices.Clone(p)
 			moved[t.timing(i)] = v
 			return moved
@@ -211,12 +211,12 @@ func (t *trial) nearEnds() []knobs {
 		if t.references[0].source == discharge {
 			// The cable has shaped this pulse too, so it tells little of the end.
 			p[t.place()] = 0.5
-			t.align(p)
+			t.align(p, 0)
 			found = append(found, guess{knobs: p})
 			continue
 		}
-		t.align(p)
-		found = append(found, t.descend(p, free, t.early(), 12))
+		t.align(p, 0)
+		found = append(found, t.descend(p, free, t.early(0), 12))
 	}
 	slices.SortStableFunc(found, byCost)
 	best := found[0].knobs

@@ -87,6 +87,7 @@ func (r *route) addNearEnd(end network.Termination, kind analysis.Kind) {
 	}}
 
 	low, high, blur := r.knob(0.15), r.knob(0.15), r.knob(1)
+	r.blur = blur
 	r.sensor = part[complex128]{knobs: []knob{low, high, blur}, build: func(p knobs) func(int, float64) complex128 {
 		t := end
 		t.Sensor.Transfer = cmp.Or(t.Sensor.Transfer, 1)

@@ -54,6 +54,19 @@ func (a *Analyser) Calibrate(r *analysis.Record) error {
 	return nil
 }
 
+// dropEcholessCalibrator forgets a calibrator whose echo from an isolated far end
+// was not heard. The fit explains that silence by any loss that is large enough,
+// and would then misread the echoes of discharges stronger than the calibrator.
+func (a *Analyser) dropEcholessCalibrator() {
+	if a.taughtBy == calibrator && a.calibration.covariance == nil && a.route.isolated {
+		a.calibration = calibration{knobs: make(knobs, len(a.route.doubts))}
+		a.taughtBy, a.patterns, a.calibratorDropped = nothing, [2]*patterns{}, true
+	}
+}
+
+// CalibratorDropped reports whether the calibrator went unused for want of its echo.
+func (a *Analyser) CalibratorDropped() bool { return a.calibratorDropped && a.uncalibrated() }
+
 func (a *Analyser) longEnough(ref *reference) error {
 	if g := a.route.grid; float64(len(ref.samples)-lead) < 1.02*g.trip {
 		return fmt.Errorf("the record ends before the far end's echo: keep at least %s after the pulse", si.Format(1.3*g.trip*g.step(), "s"))
@@ -147,7 +160,7 @@ func (a *Analyser) fit(references []*reference, afresh bool) {
 	} else {
 		a.calibration = t.follow(a.calibration)
 	}
-	a.taughtBy, a.sinceFit, a.patterns = t.references[0].source, 0, [2]*patterns{}
+	a.taughtBy, a.sinceFit, a.sharpened, a.patterns = t.references[0].source, 0, false, [2]*patterns{}
 }
 
 // learnDischarge lets the strongest lone discharge stand in for a calibrator.
@@ -155,7 +168,14 @@ func (a *Analyser) fit(references []*reference, afresh bool) {
 // it arose, and that gives the velocity if the near end reflects enough of it.
 // The far end must be isolated, or the pulse might have come from beyond it.
 func (a *Analyser) learnDischarge(p *patterns, stretches []*stretch, state int) {
-	var ref *reference
+	if ref := a.strongestDischarge(p, stretches, state); ref != nil {
+		a.fit([]*reference{ref}, true)
+	}
+}
+
+// strongestDischarge returns the pattern of the strongest pulse that follows no
+// other, or nil if none is strong enough to learn from.
+func (a *Analyser) strongestDischarge(p *patterns, stretches []*stretch, state int) (ref *reference) {
 	strongest := float64(teachingSNR)
 	for _, s := range stretches {
 		found := p.detect(s, s.samples)
@@ -173,6 +193,6 @@ func (a *Analyser) learnDischarge(p *patterns, stretches []*stretch, state int) 
 	}
 	if ref != nil {
 		ref.source, ref.ferrite = discharge, state
-		a.fit([]*reference{ref}, true)
 	}
+	return ref
 }

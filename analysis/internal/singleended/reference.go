@@ -96,8 +96,13 @@ func (t *trial) timing(i int) knob { return t.place() + 1 + knob(i) }
 // and returns the size of source that fits its first samples best.
 func (t *trial) predict(p knobs, i, samples int) float64 {
 	ref := t.references[i]
+	var position float64
+	if ref.source == discharge {
+		if position = p[t.place()] * t.length; t.references[0].source == calibrator {
+			p = t.asDischarge(p)
+		}
+	}
 	t.solve(t.answers, p, ref.ferrite)
-	position := p[t.place()] * t.length
 	if ref.source == injector {
 		copy(t.direct, t.answers.injection)
 	} else {
@@ -130,7 +135,7 @@ func (t *trial) residuals(dst []float64, p knobs, horizon int) []float64 {
 	for i, ref := range t.references {
 		samples := min(horizon, len(ref.samples))
 		size := t.predict(p, i, samples)
-		if early := t.early(); t.anyLoss && early < samples {
+		if early := t.early(i); t.anyLoss && early < samples {
 			size = ref.multiple(t.model, 0, early)
 			floats.Scale(max(ref.multiple(t.model, early, samples)/size, 0.02), t.model[early:samples])
 			floats.ScaleTo(t.model[:early], 1/size, ref.samples[:early])

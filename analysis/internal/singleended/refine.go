@@ -102,6 +102,20 @@ func (p *patterns) refine(y []float64, sv *survey, cell int) match {
 	return best
 }
 
+// clearestEcho returns the cell whose echo adds most to its zone's first pulse.
+// Beside a very strong pulse, the zones' slight errors of shape outweigh any echo.
+func (p *patterns) clearestEcho(sv *survey) (clearest int) {
+	most := math.Inf(-1)
+	for i, z := range p.zones {
+		for cell := z.from; cell < z.to; cell++ {
+			if gain := float64(sv.scores[cell]) - sv.alone[i] - sv.allowance(sv.left[i]); gain > most {
+				clearest, most = cell, gain
+			}
+		}
+	}
+	return clearest
+}
+
 // candidates refines the few highest peaks of a survey that could be the best,
 // and writes their exact scores back into it. The bonus favours some positions.
 func (p *patterns) candidates(y []float64, sv *survey, bonus func(position float64) float64) []match {
@@ -111,8 +125,12 @@ func (p *patterns) candidates(y []float64, sv *survey, bonus func(position float
 	}
 	top := floats.Max(left)
 	var found []match
+	clearest := p.clearestEcho(sv)
 	for len(found) < 4 {
 		cell := floats.MaxIdx(left)
+		if len(found) == 1 && left[clearest] > 0.97*top-8 {
+			cell = clearest
+		}
 		if len(found) > 0 && !(left[cell] > 0.97*top-8) {
 			break
 		}

@@ -10,6 +10,12 @@ import (
 // uncalibrated reports whether no known source has shown how the cable answers.
 func (a *Analyser) uncalibrated() bool { return a.taughtBy == nothing || a.taughtBy == discharge }
 
+// Unguarded reports whether pulses from beyond a live end could pass for sites,
+// because no known source has shown how the ends and stations reflect.
+func (a *Analyser) Unguarded() bool {
+	return a.route != nil && a.uncalibrated() && !(a.route.coupled && a.route.isolated)
+}
+
 // mistaught reports whether the discharge that stood in for a calibrator fits
 // badly. With no round trip to check it by, it must fit well and in one place.
 func (a *Analyser) mistaught() bool {
@@ -24,6 +30,8 @@ func (a *Analyser) trusts(e *event, at placing) bool {
 		return false
 	case !a.uncalibrated() || a.calibration.covariance != nil:
 		return true
+	case a.Unguarded() && at.position < 2*at.resolution:
+		return false // an echo a whole round trip late is what a pulse from behind has
 	}
 	// The loss is a guess, so a pulse's shape says nothing and its echo must be
 	// heard. Its own ringing would pass for an echo from close to the far end.
@@ -49,6 +57,10 @@ func (a *Analyser) report(e *event, at placing) Pulse {
 		Charge:     at.charge * nanocoulomb / cmp.Or(a.calibration.size, 1),
 		SNR:        e.SNR,
 		Ambiguous:  at.ambiguous || a.calibration.contested,
+	}
+	if a.taughtBy == nothing {
+		// With every shape guessed, one site's pulses fit differently from each other.
+		pulse.Sigma = math.Hypot(pulse.Sigma, at.resolution/2)
 	}
 	// Which end a pulse is near shows only in how the ends reflect, and that was guessed.
 	if a.uncalibrated() && min(at.position, r.length-at.position) < min(pulse.Systematic, 0.1*r.length)+0.02*r.length {

@@ -77,6 +77,10 @@ type route struct {
 	// capacitor, and isolated when nothing lies behind the far end.
 	coupled, isolated bool
 
+	// blur is the duration of the source, and dischargeBlur that of a discharge
+	// fitted beside a calibrator. Only an isolated cable has the latter.
+	blur, dischargeBlur knob
+
 	speed knob
 	local []knob // those that shape the first pulse; a coupler's R, L and C come first
 }
@@ -102,6 +106,9 @@ func newRoute(c analysis.Circuit, end analysis.End, g *grid, speedDoubt float64)
 	r.local = r.since(0)
 	r.speed = r.knob(speedDoubt)
 	r.addFarEnd(model.End(end.Other()).Load)
+	if r.coupled && r.isolated {
+		r.dischargeBlur = r.knob(1)
+	}
 	joints := r.knob(0.7)
 	var start float64
 	for i := range model.Spans {

@@ -59,6 +59,10 @@ type Analyser struct {
 	taughtBy    source
 	sinceFit    int          // records
 	shots       []*reference // of a calibrator
+	// calibratorDropped is set once those were set aside for want of an echo.
+	calibratorDropped bool
+	// sharpened is set once a discharge has been tried beside them.
+	sharpened bool
 	// These have one entry for each state of the ferrite.
 	references [2]*reference
 	patterns   [2]*patterns
@@ -86,6 +90,7 @@ func (a *Analyser) Add(r *analysis.Record) ([]Pulse, error) {
 	if err := a.listen(r); err != nil {
 		return nil, err
 	}
+	a.dropEcholessCalibrator()
 	state := ferriteState(r)
 	a.sinceFit++
 	if len(r.Injections) > 0 && (a.references[state] == nil || a.sinceFit > refitEvery) {
@@ -96,11 +101,17 @@ func (a *Analyser) Add(r *analysis.Record) ([]Pulse, error) {
 		stretches = append(stretches, a.channel.stretch(r, w))
 	}
 	p, err := a.patternsFor(state)
-	if err == nil && a.taughtBy == nothing && a.route.isolated {
-		a.learnDischarge(p, stretches, state)
-		p, err = a.patternsFor(state)
-	}
 	if err != nil {
+		return nil, err
+	}
+	switch {
+	case !a.route.isolated:
+	case a.taughtBy == nothing:
+		a.learnDischarge(p, stretches, state)
+	case len(a.shots) > 0 && a.taughtBy == calibrator && a.route.coupled && !a.sharpened:
+		a.sharpen(p, stretches, state)
+	}
+	if p, err = a.patternsFor(state); err != nil {
 		return nil, err
 	}
 	var events []*event

@@ -219,6 +219,20 @@ func TestWithoutACalibrator(t *testing.T) {
 	}
 }
 
+func TestACalibratorWithoutAnEchoIsSetAside(t *testing.T) {
+	d, x := drum{3000, 80}, noisetest.Samples(1, 8000, 3e-4, 5e-4)
+	d.add(x, 1500, 0, 150e-12)
+	a := New(d.circuit(), analysis.A, Options{})
+	if err := a.Calibrate(noisetest.Record(x)); err != nil {
+		t.Fatal(err)
+	}
+	pulses := add(t, a, d.record(6000, 20e-9, 1900))
+	if !a.CalibratorDropped() {
+		t.Fatal("the calibrator was used")
+	}
+	expect(t, pulses, d.length, map[float64]int{1900: 8})
+}
+
 func TestNoiseAloneAndPulsesWithoutEchoes(t *testing.T) {
 	d := drum{1000, 50}
 	a := d.calibrated(t, analysis.A)
