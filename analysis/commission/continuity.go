@@ -81,9 +81,9 @@ type survey struct {
 	obstacle *Diagnosis
 }
 
-// Transmissions. Above clearPassage no break is looked for, and above fairPassage
-// only a plain one counts. Unknown losses can
-// bring a sound circuit down to faintPassage, and another cable type to leastPassage.
+// Transmissions. Above clearPassage no break can be placed, and above fairPassage only
+// a plain one. Unknown losses can bring a sound circuit down to faintPassage, and another
+// cable type to leastPassage.
 const (
 	clearPassage = 0.75
 	fairPassage  = 0.3
@@ -94,12 +94,9 @@ const (
 func (s survey) passes(level float64) bool { return s.through != nil && *s.through >= level }
 
 func (s survey) search(c analysis.Circuit) screen.Result {
-	if s.passes(clearPassage) {
-		return screen.Look(c, s.shots[0], s.shots[1])
-	}
 	found := screen.Search(c, s.shots[0], s.shots[1])
 	// Pulses that cross speak against a break, and a branch that the records lack can echo like one.
-	found.Broken = found.Broken && (found.Plain || !s.passes(fairPassage))
+	found.Broken = found.Broken && !s.passes(clearPassage) && (found.Plain || !s.passes(fairPassage))
 	if from, to := unseen(c, found); len(found.Views) == 1 && !found.Broken && to > from {
 		// An echo from the far end has crossed the whole screen.
 		own, view := cmp.Or(s.shots[:]...), Viewpoint{Circuit: &c, End: found.Views[0].End, Coupling: Clamped}
@@ -142,6 +139,10 @@ func (s survey) judge(c analysis.Circuit, found screen.Result) ContinuityResult 
 	switch {
 	case found.Broken:
 		r.locate(c, s, found)
+	case found.Resistive && s.obstacle == nil:
+		r.Diagnosis = undecided("Both ends see an echo like that of a resistance in the screen, though not of a clean break. A corroded or partly parted connection does that, and so does a stretch of unrecorded cable.",
+			"Take the reflection pattern at both ends, and inspect the screen connection in the joint nearest to the unexplained echo.")
+		return r
 	case s.passes(faintPassage), s.passes(leastPassage) && to <= from && s.obstacle == nil:
 		r.Broken, r.Diagnosis = new(false), pass(fmt.Sprintf("whole: pulses cross at %s of the expected size", percent(*s.through)))
 	case s.obstacle != nil:

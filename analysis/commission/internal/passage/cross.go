@@ -3,6 +3,7 @@ package passage
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/pdstation/pdstation/analysis"
 	"github.com/pdstation/pdstation/analysis/commission/internal/shot"
@@ -73,7 +74,15 @@ func candidates(c analysis.Circuit, e analysis.End, r *analysis.Record, span flo
 	}
 	var pulses []sent
 	for _, at := range times[:min(len(times), most)] {
-		if s, err := shot.Cut([]*analysis.Record{r}, shot.Cutting{Span: span, At: at}); err == nil {
+		s, err := shot.Cut([]*analysis.Record{r}, shot.Cutting{Span: span, At: at})
+		if err != nil {
+			continue
+		}
+		// From a break in a cable of little loss, an echo is nearly as large as its pulse.
+		isEcho := slices.ContainsFunc(pulses, func(earlier sent) bool {
+			return at-earlier.at < 2.3*c.Delay(c.Length()) && math.Abs(earlier.shot.Height) > math.Abs(s.Height)
+		})
+		if !isEcho {
 			pulses = append(pulses, sent{at, volts(c, e, s), s})
 		}
 	}

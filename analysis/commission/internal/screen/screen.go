@@ -23,7 +23,10 @@ type Result struct {
 	Position, Uncertainty, Reflection float64
 	// Plain is set when both ends see the break, at velocities near the records'.
 	Plain bool
-	Views []View
+	// Resistive is set when both ends see a resistance in series, be it too small for a break.
+	// A change of cable echoes with opposite signs at the two ends, and a branch inverted at both.
+	Resistive bool
+	Views     []View
 }
 
 // View is what one end saw, in the band that was used.
@@ -42,17 +45,16 @@ type View struct {
 const (
 	// leastReflection tells a break from a transition joint or an RMU.
 	leastReflection = 0.55
+	// leastResistive is the reflection of a resistance about as large as the cable's impedance.
+	leastResistive = 0.35
 	// leastEvidence makes a break: it leaves a fifth of the variance round one end's echo.
 	leastEvidence = 55
 )
 
-// Look returns the views alone, without a search. Either shot may be nil.
-func Look(c analysis.Circuit, a, b *shot.Shot) Result {
-	_, result := look(c, a, b)
-	return result
-}
-
-func look(c analysis.Circuit, a, b *shot.Shot) (views []*view, result Result) {
+// Search looks for a break. Either shot may be nil.
+func Search(c analysis.Circuit, a, b *shot.Shot) Result {
+	var views []*view
+	var result Result
 	for i, s := range []*shot.Shot{a, b} {
 		if s == nil {
 			continue
@@ -61,12 +63,6 @@ func look(c analysis.Circuit, a, b *shot.Shot) (views []*view, result Result) {
 		views = append(views, v)
 		result.Views = append(result.Views, View{End: v.end, Start: -lead * v.interval, Interval: v.interval, Measured: v.measured, Sound: v.sound})
 	}
-	return views, result
-}
-
-// Search looks for a break. Either shot may be nil.
-func Search(c analysis.Circuit, a, b *shot.Shot) Result {
-	views, result := look(c, a, b)
 	j := newJoint(c, views)
 	guesses := make([]guess, len(views))
 	for i, v := range views {
@@ -84,6 +80,7 @@ func Search(c analysis.Circuit, a, b *shot.Shot) Result {
 		out.Sees, evidence = gain > leastEvidence/2.0, evidence+gain
 	}
 	result.Broken = evidence > leastEvidence && broken.reflection >= leastReflection
+	result.Resistive = len(views) == 2 && result.Views[0].Sees && result.Views[1].Sees && broken.reflection >= leastResistive
 	if !result.Broken && evidence*broken.reflection > leastEvidence/3.0 && (len(views) == 1 || broken.reflection >= leastReflection) {
 		// A break may be there, so the route is clear only up to it.
 		for i, v := range views {
