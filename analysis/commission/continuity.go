@@ -139,7 +139,7 @@ func (s survey) judge(c analysis.Circuit, found screen.Result) ContinuityResult 
 	switch {
 	case found.Broken:
 		r.locate(c, s, found)
-	case found.Resistive && s.obstacle == nil:
+	case found.Resistive && s.passes(leastPassage) && s.obstacle == nil:
 		r.Diagnosis = undecided("Both ends see an echo like that of a resistance in the screen, though not of a clean break. A corroded or partly parted connection does that, and so does a stretch of unrecorded cable.",
 			"Take the reflection pattern at both ends, and inspect the screen connection in the joint nearest to the unexplained echo.")
 		return r
