@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pdstation/pdstation/analysis/internal/filterbank"
 	"github.com/pdstation/pdstation/analysis/locate/internal/clock"
 	"github.com/pdstation/pdstation/analysis/si"
 )
@@ -67,13 +68,35 @@ func (en *Engine) synchronise() (timebase, []clock.Exchange, error) {
 func (en *Engine) exchanges() ([]clock.Exchange, error) {
 	var ends [2]clock.End
 	for e, end := range en.ends {
-		ends[e] = clock.End{Found: end.found, Listed: end.record.Injections}
+		ends[e] = clock.End{Found: end.withoutPrecursors(), Listed: end.record.Injections}
 	}
 	var known float64
 	if en.reference != nil && en.reference.refusal == nil {
 		known = en.reference.halfTrip()
 	}
 	return clock.Find(ends, en.circuit.Delay(en.circuit.Length()), known)
+}
+
+// withoutPrecursors returns the detections, less those that a wide filter makes
+// just ahead of a strong pulse, where the record itself is still quiet.
+func (e *end) withoutPrecursors() []filterbank.Detection {
+	const lead, strong, around = 1.5e-6, 100, 0.2e-6
+	swing := func(d filterbank.Detection) float32 {
+		if volts, _ := e.raw(d.Time, around, around); len(volts) > 0 {
+			return slices.Max(volts) - slices.Min(volts)
+		}
+		return 0
+	}
+	kept := make([]filterbank.Detection, 0, len(e.found))
+	for i, d := range e.found {
+		if i+1 < len(e.found) {
+			if next := e.found[i+1]; next.Time-d.Time < lead && next.SNR > max(d.SNR, strong) && swing(d) < 0.1*swing(next) {
+				continue
+			}
+		}
+		kept = append(kept, d)
+	}
+	return kept
 }
 
 func (en *Engine) sharedClock() (timebase, []clock.Exchange, error) {
