@@ -140,7 +140,7 @@ func (s survey) judge(c analysis.Circuit, found screen.Result) ContinuityResult 
 	case found.Broken:
 		r.locate(c, s, found)
 	case found.Resistive && s.passes(leastPassage) && s.obstacle == nil:
-		r.Diagnosis = undecided("Both ends see an echo like that of a resistance in the screen, though not of a clean break. A corroded or partly parted connection does that, and so does a stretch of unrecorded cable.",
+		r.Diagnosis = undecided("Both ends see an echo like that of a resistance in the screen, though not of a clean break. A corroded or partly parted connection does that, and so can an unrecorded branch or stretch of cable.",
 			"Take the reflection pattern at both ends, and inspect the screen connection in the joint nearest to the unexplained echo.")
 		return r
 	case s.passes(faintPassage), s.passes(leastPassage) && to <= from && s.obstacle == nil:

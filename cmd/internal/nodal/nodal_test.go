@@ -61,6 +61,8 @@ func TestHardCircuits(t *testing.T) {
 		{"a calibrator with a fainter echo than the discharges'", 1, 11},
 		{"echoes far smaller than the error in the first pulse's shape", 1, 96},
 		{"a break whose echo is nearly as large as the injected pulse", 2, 149},
+		{"a leaky break through which the other end's pulse looks like an own one", 2, 7166},
+		{"a leaky break with an RMU just before it", 2, 7037},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()

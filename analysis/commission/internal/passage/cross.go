@@ -52,7 +52,7 @@ func Cross(c analysis.Circuit, capture analysis.Capture, span float64) (Crossing
 				first := 1 - later
 				for _, early := range heard[later] {
 					wait := pair[later].at - early.Time
-					back, ok := Strongest(heard[first], pair[first].at+wait+1.2*transit, pair[first].at+wait+3*transit)
+					back, ok := answer(own[first], heard[first], pair[first], wait, transit)
 					size := min(early.Size/pair[first].volts, back.Size/pair[later].volts)
 					if wait > 2e-6+0.1*transit && ok && size > best.Size {
 						best = Crossing{size, [2]*shot.Shot{a.shot, b.shot}}
@@ -62,6 +62,17 @@ func Cross(c analysis.Circuit, capture analysis.Capture, span float64) (Crossing
 		}
 	}
 	return best, nil
+}
+
+// answer returns the arrival that follows a pulse by the other end's wait and the round trip.
+// With each end's own pulse and the other's taken the wrong way round, a large pulse comes
+// too early instead, and what arrives on time is only its echo.
+func answer(large []sent, heard []Arrival, pulse sent, wait, transit float64) (Arrival, bool) {
+	due := pulse.at + wait
+	if slices.ContainsFunc(large, func(p sent) bool { return p.at > max(pulse.at, due-3*transit) && p.at < due+1.2*transit }) {
+		return Arrival{}, false
+	}
+	return Strongest(heard, due+1.2*transit, due+3*transit)
 }
 
 // candidates returns the pulses of a record that are large enough to be its own.

@@ -82,7 +82,7 @@ func (j *joint) evaluate(x []float64, broken bool) solution {
 			g = &gap{j.distance(v, s.position), s.reflection, x[atCapacitance] * 2e-9}
 		}
 		m := v.route.model(g, d)
-		s.waves, s.delays = append(s.waves, v.match(v.render(m))), append(s.delays, roundTrip(m))
+		s.waves, s.delays = append(s.waves, v.match(v.render(m))), append(s.delays, roundTrip(m, j.distance(v, s.position)))
 	}
 	return s
 }

@@ -88,7 +88,7 @@ var stationPriors = [...]float64{0.25, 0.25, 0.6, 0.7, 0.7}
 
 var nominal departure
 
-// model returns the route up to a gap, or the whole of it for nil.
+// model returns the route with a gap in its screen, or whole for nil.
 func (r route) model(g *gap, d departure) network.Model {
 	m := r.base.Clone()
 	for i, k := range r.types {
@@ -116,24 +116,30 @@ func (r route) model(g *gap, d departure) network.Model {
 	if g == nil {
 		return m
 	}
+	return g.insert(m)
+}
+
+// insert puts the gap in series with a model's route. The cable beyond stays,
+// because on a short route its echoes come back through a leaky gap.
+func (g gap) insert(m network.Model) network.Model {
 	k, left := 0, max(g.distance, 0.1)
 	for ; k < len(m.Spans)-1 && left > m.Spans[k].Length; k++ {
 		left -= m.Spans[k].Length
 	}
-	m.Spans = m.Spans[:k+1]
-	m.Spans[k].Length, m.Spans[k].Then = left, nil
 	onward := m.Spans[k].Medium.Impedance
-	m.B = network.Termination{Load: network.Parallel{
-		network.RLC{R: onward * (1 + g.reflection) / (1 - g.reflection)}, network.RLC{R: onward, C: g.capacitance + 1e-12},
-	}}
+	m.Spans[k].Length = max(m.Spans[k].Length-left, 0)
+	m.Spans = slices.Insert(m.Spans, k, network.Span{Medium: m.Spans[k].Medium, Length: left, Then: network.Parallel{
+		network.RLC{R: 2 * onward * g.reflection / (1 - g.reflection)}, network.RLC{C: g.capacitance + 1e-12},
+	}})
 	return m
 }
 
-// roundTrip returns the delay of the echo from a model's far end.
-func roundTrip(m network.Model) float64 {
+// roundTrip returns the delay of the echo from so far along a model's route.
+func roundTrip(m network.Model, distance float64) float64 {
 	var delay float64
 	for _, s := range m.Spans {
-		delay += 2 * s.Length / s.Medium.Velocity
+		part := min(s.Length, distance)
+		delay, distance = delay+2*part/s.Medium.Velocity, distance-part
 	}
 	return delay
 }

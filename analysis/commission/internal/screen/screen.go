@@ -21,7 +21,7 @@ type Result struct {
 	// Position and its 95% Uncertainty are in metres from A; Reflection is the
 	// break's coefficient. They are set when Broken.
 	Position, Uncertainty, Reflection float64
-	// Plain is set when both ends see the break, at velocities near the records'.
+	// Plain is set when both ends see the break beyond doubt, at velocities near the records'.
 	Plain bool
 	// Resistive is set when both ends see a resistance in series, be it too small for a break.
 	// A change of cable echoes with opposite signs at the two ends, and a branch inverted at both.
@@ -49,6 +49,8 @@ const (
 	leastResistive = 0.35
 	// leastEvidence makes a break: it leaves a fifth of the variance round one end's echo.
 	leastEvidence = 55
+	// plainEvidence leaves a fifteenth at both ends. One lobe of a branch's echo fits a break too, but never so well.
+	plainEvidence = 190
 )
 
 // Search looks for a break. Either shot may be nil.
@@ -89,7 +91,7 @@ func Search(c analysis.Circuit, a, b *shot.Shot) Result {
 	}
 	if result.Broken {
 		result.Position, result.Reflection = broken.position, broken.reflection
-		result.Plain = len(views) == 2 && result.Views[0].Sees && result.Views[1].Sees && math.Abs(broken.x[atSpeed]) < 0.1
+		result.Plain = result.Resistive && evidence > plainEvidence && math.Abs(broken.x[atSpeed]) < 0.1
 		// The floor stands for what the model leaves out, such as the slack in the recorded lengths.
 		result.Uncertainty = math.Hypot(2*broken.sigma, 1.5+0.004*c.Length())
 	}
