@@ -94,7 +94,7 @@ const (
 func (s survey) passes(level float64) bool { return s.through != nil && *s.through >= level }
 
 func (s survey) search(c analysis.Circuit) screen.Result {
-	found := screen.Search(c, s.shots[0], s.shots[1])
+	found := screen.Search(c, s.shots[0], s.shots[1], s.through != nil && !s.passes(leastPassage))
 	// Pulses that cross speak against a break, and a branch that the records lack can echo like one.
 	found.Broken = found.Broken && !s.passes(clearPassage) && (found.Plain || !s.passes(fairPassage))
 	if from, to := unseen(c, found); len(found.Views) == 1 && !found.Broken && to > from {

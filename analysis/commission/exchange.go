@@ -59,7 +59,8 @@ func (p *Procedure) exchange(ctx context.Context, leader analysis.End, n int) (e
 		if err != nil {
 			return exchanges{}, err
 		}
-		requests[i] = p.request(e, analysis.Follow, 2*(wait+3.2*oneWay+50e-6))
+		// The filter for an answer rings ahead of the leader's own next pulse, which must therefore come well after it.
+		requests[i] = p.request(e, analysis.Follow, 2*(wait+3.2*oneWay+80e-6))
 		requests[i].PulseVolts, requests[i].PulseWidth, requests[i].AnswerDelay = ping.PulseVolts, ping.PulseWidth, wait
 		if e == leader {
 			requests[i].Role = analysis.Lead

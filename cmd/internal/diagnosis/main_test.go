@@ -46,3 +46,26 @@ func TestWrongDiagnosesDoNotCount(t *testing.T) {
 		}
 	}
 }
+
+func TestHardInstallations(t *testing.T) {
+	if testing.Short() {
+		t.Skip("several seconds of fitting")
+	}
+	for _, c := range []struct {
+		name, scenario string
+		seed           uint64
+	}{
+		{"a long route, whose filter rings ahead of the next pulse", "sound", 30135},
+		{"a branch with a lobe like a break's echo", "unlisted-branch", 20234},
+		{"a short route's far end like a break", "wrong-length", 20381},
+		{"another cable like a leaky termination", "far-unit-misplaced", 30220},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			t.Parallel()
+			trials, err := runTrials(t.Context(), 1, c.seed, c.scenario)
+			if err != nil || !trials[0].right {
+				t.Errorf("%+v, %v", trials, err)
+			}
+		})
+	}
+}

@@ -45,6 +45,8 @@ type View struct {
 const (
 	// leastReflection tells a break from a transition joint or an RMU.
 	leastReflection = 0.55
+	// cleanReflection is that of a gap which may stop the pulses.
+	cleanReflection = 0.85
 	// leastResistive is the reflection of a resistance about as large as the cable's impedance.
 	leastResistive = 0.35
 	// leastEvidence makes a break: it leaves a fifth of the variance round one end's echo.
@@ -53,8 +55,9 @@ const (
 	plainEvidence = 190
 )
 
-// Search looks for a break. Either shot may be nil.
-func Search(c analysis.Circuit, a, b *shot.Shot) Result {
+// Search looks for a break. Either shot may be nil. Blocked says that
+// pulses were sent across, and none arrived.
+func Search(c analysis.Circuit, a, b *shot.Shot, blocked bool) Result {
 	var views []*view
 	var result Result
 	for i, s := range []*shot.Shot{a, b} {
@@ -81,8 +84,13 @@ func Search(c analysis.Circuit, a, b *shot.Shot) Result {
 		gain := v.evidence(out.Sound, out.Fitted, out.Delay)
 		out.Sees, evidence = gain > leastEvidence/2.0, evidence+gain
 	}
+	bothSee := len(views) == 2 && result.Views[0].Sees && result.Views[1].Sees
+	if atEnd := min(broken.position, c.Length()-broken.position) < 0.02*c.Length(); blocked && atEnd && !bothSee && broken.reflection < cleanReflection {
+		// Such a gap would let pulses through. It only mutes the route's echoes, which a unit on another cable also lacks.
+		return result
+	}
 	result.Broken = evidence > leastEvidence && broken.reflection >= leastReflection
-	result.Resistive = len(views) == 2 && result.Views[0].Sees && result.Views[1].Sees && broken.reflection >= leastResistive
+	result.Resistive = bothSee && broken.reflection >= leastResistive
 	if !result.Broken && evidence*broken.reflection > leastEvidence/3.0 && (len(views) == 1 || broken.reflection >= leastReflection) {
 		// A break may be there, so the route is clear only up to it.
 		for i, v := range views {
