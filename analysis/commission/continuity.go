@@ -175,7 +175,10 @@ func (r *ContinuityResult) locate(c analysis.Circuit, s survey, found screen.Res
 	place := fmt.Sprintf("%s ± %s", metres(found.Position), metres(math.Ceil(found.Uncertainty)))
 	// Open switchgear and reactors echo as a break at the very end does.
 	margin := max(found.Uncertainty, 5)
-	if s.obstacle != nil || len(found.Views) == 1 {
+	switch {
+	case s.obstacle != nil:
+		margin += 0.07 * c.Length()
+	case len(found.Views) == 1:
 		margin = max(margin, 0.07*c.Length())
 	}
 	for i, gap := range []float64{found.Position, c.Length() - found.Position} {

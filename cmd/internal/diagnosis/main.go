@@ -23,7 +23,7 @@ import (
 
 func main() {
 	circuits := flag.Int("circuits", 1000, "number of random circuits")
-	first := flag.Uint64("first", 40001, "seed of the first circuit; the rules were adjusted on seeds below 40000")
+	first := flag.Uint64("first", 50001, "seed of the first circuit; the rules were adjusted on seeds below 50000")
 	only := flag.String("only", "", "run this `scenario` alone on every circuit, and leave the page as it is")
 	page := flag.String("page", "docs/checks.md", "`file` whose table is rewritten; empty for none")
 	flag.Parse()

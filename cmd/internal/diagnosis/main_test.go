@@ -59,6 +59,8 @@ func TestHardInstallations(t *testing.T) {
 		{"a branch with a lobe like a break's echo", "unlisted-branch", 20234},
 		{"a short route's far end like a break", "wrong-length", 20381},
 		{"another cable like a leaky termination", "far-unit-misplaced", 30220},
+		{"a lossier cable like a leaky termination", "wrong-cable", 40107},
+		{"a reactor behind a fast cable like a break", "reactor", 40760},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()

@@ -85,11 +85,12 @@ func Search(c analysis.Circuit, a, b *shot.Shot, blocked bool) Result {
 		out.Sees, evidence = gain > leastEvidence/2.0, evidence+gain
 	}
 	bothSee := len(views) == 2 && result.Views[0].Sees && result.Views[1].Sees
-	if atEnd := min(broken.position, c.Length()-broken.position) < 0.02*c.Length(); blocked && atEnd && !bothSee && broken.reflection < cleanReflection {
-		// Such a gap would let pulses through. It only mutes the route's echoes, which a unit on another cable also lacks.
-		return result
+	// A leaky gap at the very end only mutes the route's echoes, and so stands in for a lossier cable or another one.
+	mutes := min(broken.position, c.Length()-broken.position) < 0.01*c.Length() && broken.reflection < cleanReflection
+	if mutes && blocked && !bothSee {
+		return result // such a gap would let pulses through
 	}
-	result.Broken = evidence > leastEvidence && broken.reflection >= leastReflection
+	result.Broken = evidence > leastEvidence && broken.reflection >= leastReflection && !mutes
 	result.Resistive = bothSee && broken.reflection >= leastResistive
 	if !result.Broken && evidence*broken.reflection > leastEvidence/3.0 && (len(views) == 1 || broken.reflection >= leastReflection) {
 		// A break may be there, so the route is clear only up to it.
