@@ -101,6 +101,10 @@ func (t *trial) search(nearEnds []knobs) []guess {
 		}
 		slices.SortStableFunc(found, byCost)
 	}
+	if t.references[0].source != discharge {
+		// An echo of the wrong size would sooner slip off the real one than shrink to it.
+		improve(t.losses, 4)
+	}
 	free := t.everyKnob()
 	if t.references[0].source == injector && !t.coupled {
 		free = free[len(t.local):] // the first pulse has all but settled these

@@ -81,8 +81,9 @@ type route struct {
 	// fitted beside a calibrator. Only an isolated cable has the latter.
 	blur, dischargeBlur knob
 
-	speed knob
-	local []knob // those that shape the first pulse; a coupler's R, L and C come first
+	speed  knob
+	losses []knob // of every cable type
+	local  []knob // those that shape the first pulse; a coupler's R, L and C come first
 }
 
 func (r *route) knob(doubt float64) knob {
@@ -145,7 +146,7 @@ func (r *route) cableType(m network.Medium) *cableType {
 	}
 	c := &cableType{typical: m, speed: r.knob(0.015)}
 	impedance, skin, dielectric := r.knob(0.12), r.knob(0.8), r.knob(1)
-	c.knobs = []knob{r.speed, c.speed, impedance, skin, dielectric}
+	c.knobs, r.losses = []knob{r.speed, c.speed, impedance, skin, dielectric}, append(r.losses, skin, dielectric)
 	c.build = func(p knobs) func(int, float64) line {
 		medium := network.Medium{
 			Impedance: m.Impedance * p.factor(impedance), Velocity: r.velocity(p, c),

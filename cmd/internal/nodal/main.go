@@ -31,7 +31,7 @@ var trials = []struct {
 
 func main() {
 	circuits := flag.Int("circuits", 200, "number of random circuits for each analysis")
-	first := flag.Uint64("first", 9001, "seed of the first circuit; the methods were adjusted on seeds below 9000")
+	first := flag.Uint64("first", 11001, "seed of the first circuit; the methods were adjusted on seeds below 11000")
 	page := flag.String("page", "docs/verification.md", "`file` whose table is rewritten; empty for none")
 	flag.Parse()
 	table, err := run(os.Stderr, *circuits, *first)

@@ -60,6 +60,7 @@ func TestHardCircuits(t *testing.T) {
 		{"discharges a third as long as the calibrator's pulse", 1, 89},
 		{"a calibrator with a fainter echo than the discharges'", 1, 11},
 		{"echoes far smaller than the error in the first pulse's shape", 1, 96},
+		{"a calibrator whose echo is far smaller than the datasheet's loss leaves it", 1, 9113},
 		{"a break whose echo is nearly as large as the injected pulse", 2, 149},
 		{"a leaky break through which the other end's pulse looks like an own one", 2, 7166},
 		{"a leaky break with an RMU just before it", 2, 7037},
