@@ -13,7 +13,7 @@ func (a *Analyser) uncalibrated() bool { return a.taughtBy == nothing || a.taugh
 // Unguarded reports whether pulses from beyond a live end could pass for sites,
 // because no known source has shown how the ends and stations reflect.
 func (a *Analyser) Unguarded() bool {
-	return a.route != nil && a.uncalibrated() && !(a.route.coupled && a.route.isolated)
+	return a.route != nil && a.uncalibrated() && (!a.route.coupled || !a.route.isolated)
 }
 
 // mistaught reports whether the discharge that stood in for a calibrator fits
